@@ -1,0 +1,1 @@
+"""Speed and calibration figures. `python -m benchmarks` runs them all."""

@@ -1,0 +1,1 @@
+"""Conventions and plain data that every other package shares."""

@@ -1,0 +1,191 @@
+"""What was recorded: origins, raw channels, first motions, and rotated records."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+import numpy as np
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.geodesy import Route
+
+Quantity = Literal["displacement", "velocity", "acceleration"]
+Units = Literal["counts", "displacement", "velocity", "acceleration"]
+DERIVATIVES: dict[str, int] = {"displacement": 0, "velocity": 1, "acceleration": 2}
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A hypocentre. `time` is in seconds since 1970 UTC. The magnitude is only compared with ours, never used."""
+
+    time: float
+    latitude: float
+    longitude: float
+    depth_km: float
+    magnitude: float | None = None
+    name: str = ""
+
+    @property
+    def utc(self) -> datetime:
+        return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=self.time)
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Counts per SI unit of `quantity`: gain * prod(s - zeros) / prod(s - poles), with s and the roots in rad/s.
+
+    `table` is an optional further factor, as rows of frequency in Hz, amplitude and phase in radians.
+    `assumed` says that no file states the quantity, so that the user should confirm it.
+    """
+
+    poles: tuple[complex, ...]
+    zeros: tuple[complex, ...]
+    gain: float
+    quantity: Quantity
+    table: Array | None = None
+    assumed: bool = False
+
+    def per_metre(self, frequencies_hz: Array) -> Array:
+        """Counts per metre of displacement, in the sign convention of numpy.fft.rfft."""
+        s = 2j * np.pi * np.asarray(frequencies_hz, dtype=float)
+        value = self.gain * s ** DERIVATIVES[self.quantity]
+        for zero in self.zeros:
+            value = value * (s - zero)
+        for pole in self.poles:
+            value = value / (s - pole)
+        if self.table is not None:
+            known, amplitude, phase = self.table.T
+            amplitude = np.interp(frequencies_hz, known, amplitude, left=0, right=0)
+            value = value * amplitude * np.exp(1j * np.interp(frequencies_hz, known, np.unwrap(phase)))
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One channel as the files have it, joined with its metadata. Samples in a gap are NaN.
+
+    `units` is what the files declare (samples are then in SI), or None if they do not say. The dip is positive down, so
+    an upward vertical has -90. `problem` says why metadata could not be attached. `copy` numbers doubled records.
+    """
+
+    network: str
+    station: str
+    location: str
+    code: str
+    start_time: float
+    interval_s: float
+    samples: Array
+    latitude: float | None = None
+    longitude: float | None = None
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    response: Response | None = None
+    units: Units | None = None
+    copy: int = 1
+    path: str = ""
+    problem: str | None = None
+
+    @property
+    def id(self) -> str:
+        return self.id_as(self.code)
+
+    def id_as(self, code: str) -> str:
+        """NET.STA.LOC.CODE, with #2 and so on for doubles."""
+        return f"{self.network}.{self.station}.{self.location}.{code}" + (f"#{self.copy}" if self.copy > 1 else "")
+
+
+def station_of(record_id: str) -> str:
+    """NET.STA of a record's id."""
+    return ".".join(record_id.split(".")[:2])
+
+
+@dataclass(frozen=True)
+class Polarity:
+    """A P first motion: +1 is compression. Without a take-off angle, it follows from the distance."""
+
+    azimuth_deg: float
+    sign: int
+    takeoff_deg: float | None = None
+    distance_deg: float | None = None
+    station: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class EventData:
+    """All that was found in a project's inputs. The likeliest origin comes first."""
+
+    channels: tuple[Channel, ...] = ()
+    origins: tuple[Origin, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Site:
+    """Which record this is, and where it was made. Ids end in Z, R or T once rotated."""
+
+    id: str
+    component: str
+    latitude: float
+    longitude: float
+    route: Route
+
+    @property
+    def station(self) -> str:
+        return station_of(self.id)
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Motion on Z (up), R (away from the source) or T (clockwise from R), still as seen through `response`.
+
+    The response comes off in one step with each method's own filter (processing.filters), which is stable where
+    removing it first is not. Times count from the origin. `gaps` are spans that were bridged, and `clipped` spans in
+    which the sensor saturated. `suspicion` is a fault of the sensor that shows without any fit.
+    """
+
+    site: Site
+    start_s: float
+    interval_s: float
+    samples: Array
+    response: Response
+    gaps: tuple[Span, ...] = ()
+    clipped: tuple[Span, ...] = ()
+    suspicion: str | None = None
+
+    @property
+    def id(self) -> str:
+        return self.site.id
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (len(self.samples) - 1) * self.interval_s
+
+    @property
+    def times_s(self) -> Array:
+        return self.start_s + self.interval_s * np.arange(len(self.samples))
+
+
+@dataclass(frozen=True)
+class RecordStatus:
+    """Whether one kind of data uses a record: it does if there is no `reason` against it.
+
+    `kind` is empty for a channel that no method can use. `site` is None if its position is unknown.
+    """
+
+    id: str
+    kind: str = ""
+    site: Site | None = None
+    reason: str | None = None
+    snr: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RecordSet:
+    """The records of one origin, a station's preferred sensor first, and the channels that gave none."""
+
+    records: tuple[Record, ...]
+    rejected: tuple[RecordStatus, ...] = ()
+    notices: tuple[str, ...] = ()

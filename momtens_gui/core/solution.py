@@ -1,0 +1,258 @@
+"""A solution, with all that is needed to show it again without the records.
+
+Every class here is a frozen dataclass of numbers, strings, tuples and arrays, so the project file stores it as it is.
+Tensors are north-east-down (see core.tensor).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from momtens_gui.core import tensor
+from momtens_gui.core.records import Origin, RecordStatus, Site
+from momtens_gui.core.settings import Settings
+
+Interval = tuple[float, float]
+Six = tuple[float, float, float, float, float, float]
+
+
+def six(values: np.ndarray) -> Six:
+    """A tensor as plain floats."""
+    xx, yy, zz, xy, xz, yz = map(float, values)
+    return xx, yy, zz, xy, xz, yz
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A source and how well it fits. `mechanism` has unit moment. Polarities give no moment and no depth."""
+
+    mechanism: Six
+    m0_nm: float | None
+    depth_km: float | None
+    residual: float
+
+    @property
+    def planes(self) -> tuple[tensor.Plane, tensor.Plane]:
+        return tensor.planes(self.mechanism)
+
+    @property
+    def mw(self) -> float | None:
+        return tensor.magnitude(self.m0_nm) if self.m0_nm else None
+
+    @property
+    def tensor_nm(self) -> np.ndarray:
+        """The tensor in N m; of unit moment where there is no moment."""
+        return np.array(self.mechanism) * (1.0 if self.m0_nm is None else self.m0_nm)
+
+
+@dataclass(frozen=True)
+class Centroid:
+    """`delay_s` counts from the origin time."""
+
+    latitude: float
+    longitude: float
+    delay_s: float | None = None
+    half_duration_s: float | None = None
+    position_fixed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class CandidateTable:
+    """Many candidates as arrays: unit mechanisms (n, 6), and the rest (n,). What is unknown is NaN."""
+
+    mechanisms: np.ndarray
+    m0_nm: np.ndarray
+    depths_km: np.ndarray
+    residuals: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.residuals)
+
+    def __getitem__(self, index: int) -> Candidate:
+        m0_nm, depth_km = (None if np.isnan(x) else float(x) for x in (self.m0_nm[index], self.depths_km[index]))
+        return Candidate(six(self.mechanisms[index]), m0_nm, depth_km, float(self.residuals[index]))
+
+    def take(self, rows: np.ndarray) -> CandidateTable:
+        return CandidateTable(self.mechanisms[rows], self.m0_nm[rows], self.depths_km[rows], self.residuals[rows])
+
+    def best(self) -> Candidate:
+        return self[int(np.nanargmin(self.residuals))]
+
+    @classmethod
+    def of(cls, candidates: list[Candidate]) -> CandidateTable:
+        names = ("mechanism", "m0_nm", "depth_km", "residual")
+        return cls(*(np.array([getattr(c, name) for c in candidates], dtype=float) for name in names))
+
+
+@dataclass(frozen=True, eq=False)
+class AxisMap:
+    """The residual as a function of the T or the P axis: cells of the lower hemisphere, and each one's best source."""
+
+    trend_deg: np.ndarray
+    plunge_deg: np.ndarray
+    cell_deg: float
+    best: CandidateTable
+
+
+@dataclass(frozen=True, eq=False)
+class SpectrumFit:
+    """Complex spectra in m s, with the path's phase and the centroid delay taken out of both.
+
+    `phased` marks the periods whose phase was fitted. Amplitudes times `reduction` are those at a common distance
+    and station, for the radiation pattern.
+    """
+
+    site: Site
+    periods_s: np.ndarray
+    observed: np.ndarray
+    synthetic: np.ndarray
+    phased: np.ndarray
+    reduction: np.ndarray
+    residual: float
+    used: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class RadiationPattern:
+    """The predicted amplitude (period, azimuth) in m s on component Z or T, reduced as in SpectrumFit."""
+
+    component: str
+    periods_s: np.ndarray
+    azimuths_deg: np.ndarray
+    amplitudes: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class TraceFit:
+    """Filtered displacement in m, observed and synthetic on one time axis. `start_s` counts from the origin.
+
+    `phase` is P, SH or SV, or for regional records Z, R or T. `shift_s` is the whole delay given to the synthetic
+    beyond the source's own timing. `marks` are arrivals such as ("pP", seconds from the origin).
+    """
+
+    kind: str
+    site: Site
+    phase: str
+    start_s: float
+    interval_s: float
+    observed: np.ndarray
+    synthetic: np.ndarray
+    shift_s: float
+    shift_at_bound: bool
+    variance_reduction: float
+    used: bool = True
+    takeoff_deg: float | None = None
+    marks: tuple[tuple[str, float], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class FirstMotions:
+    """Polarities on the focal sphere. A smoothed group is named for its stations."""
+
+    azimuth_deg: np.ndarray
+    takeoff_deg: np.ndarray
+    sign: np.ndarray
+    stations: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class MisfitCurve:
+    """The residual along strike, dip, rake or depth, the others held; `error` is the 90 % half width."""
+
+    parameter: str
+    values: np.ndarray
+    residuals: np.ndarray
+    best: float
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFunction:
+    """The moment rate in 1/s, of unit area. Times count from the origin."""
+
+    times_s: np.ndarray
+    rate: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class LinearDetails:
+    """What waveform inversion adds. A variance reduction is 1 - residual^2. `unresolved` holds names such as Mrt."""
+
+    unconstrained: Candidate
+    double_couple: Candidate
+    singular_values: tuple[float, ...]
+    unresolved: tuple[str, ...] = ()
+    curves: tuple[MisfitCurve, ...] = ()
+    source_function: SourceFunction | None = None
+
+
+@dataclass(frozen=True)
+class Influence:
+    """How far the answer moves when a station is left out."""
+
+    station: str
+    kagan_deg: float
+    depth_km: float
+    mw: float
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """90 % intervals, and the mechanisms (n, 6) of the resampled solutions."""
+
+    kagan_deg: float
+    depth_km: Interval | None
+    mw: Interval | None
+    mechanisms: np.ndarray
+    influences: tuple[Influence, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What one method found. `settings` are those it was asked with, origin included.
+
+    `equivalent` holds the four solutions of amplitudes alone, `ranked` the N best nodes, and `families` the separate
+    groups of mechanisms that polarities allow. `bands_s` is (kind, shortest, longest period) for each kind of data,
+    `residuals` each part of the joint residual, and `choices` what was chosen automatically, and why.
+    """
+
+    method: str
+    origin: Origin
+    settings: Settings
+    best: Candidate
+    centroid: Centroid
+    depth_curve: CandidateTable | None = None
+    equivalent: tuple[Candidate, ...] = ()
+    ranked: tuple[Candidate, ...] = ()
+    families: tuple[Candidate, ...] = ()
+    t_axis_map: AxisMap | None = None
+    p_axis_map: AxisMap | None = None
+    spectra: tuple[SpectrumFit, ...] = ()
+    patterns: tuple[RadiationPattern, ...] = ()
+    traces: tuple[TraceFit, ...] = ()
+    polarities: FirstMotions | None = None
+    original_polarities: FirstMotions | None = None
+    linear: LinearDetails | None = None
+    records: tuple[RecordStatus, ...] = ()
+    bands_s: tuple[tuple[str, float, float], ...] = ()
+    residuals: tuple[tuple[str, float], ...] = ()
+    uncertainty: Uncertainty | None = None
+    quality: str | None = None
+    warnings: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+
+    @property
+    def records_used(self) -> list[str]:
+        return list(dict.fromkeys(status.id for status in self.records if status.reason is None))
+
+    @property
+    def records_rejected(self) -> dict[str, str]:
+        """The reasons of each record that no kind of data uses."""
+        used = set(self.records_used)
+        reasons: dict[str, dict[str, None]] = {}
+        for status in self.records:
+            if status.reason is not None and status.id not in used:
+                reasons.setdefault(status.id, {})[status.reason] = None
+        return {record: "; ".join(found) for record, found in reasons.items()}

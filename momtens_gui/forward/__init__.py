@@ -1,0 +1,1 @@
+"""From an Earth model to kernels: the motion that each tensor component predicts."""

@@ -1,0 +1,1 @@
+"""From observations and kernels to a source. Knows no file and no Earth model."""

@@ -1,0 +1,154 @@
+"""What every kind of data offers, and the joint residual that is built on that alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.solution import Candidate, six
+
+_WORST = 0.999
+_MOMENT_ITERATIONS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One factor of the joint residual, as sums for each record (n) and trial mechanism (k), weights included.
+
+    With `cross`, a record's squared misfit at moment m is total - 2 m cross + m^2 power: `total` (n,) is the observed
+    energy, `cross` (n, k) the product of observed and synthetic, and `power` (n, k) the energy of the synthetic of
+    unit moment. Without `cross`, the misfit is `power` whatever the moment, and `total` is the worst possible.
+    The residual is the summed misfit over the summed total, or its root if `root`.
+    """
+
+    name: str
+    total: Array
+    power: Array
+    cross: Array | None = None
+    root: bool = True
+
+
+class DataSet(Protocol):
+    """Screened observations of one kind, with their weights, timing and kernels at some trial depths."""
+
+    @property
+    def kind(self) -> str:
+        """One of core.settings.Kind."""
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        """NET.STA for each row of the terms."""
+
+    @property
+    def depths_km(self) -> Array: ...
+
+    def terms(self, mechanisms: Array, depth_index: int) -> tuple[Term, ...]:
+        """The sums for unit mechanisms (k, 6), each with the time shifts that suit it best."""
+
+    def fits(self, source: Candidate, depth_index: int) -> dict[str, Any]:
+        """The fields of a Solution that show how this source fits, such as {"traces": (...)}."""
+
+
+def combine(terms: Sequence[Term], exponents: Sequence[float], counts: Sequence[Array]) -> tuple[Array, Array, Array]:
+    """The joint residual (b, k), the best common moment (b, k), and each term's residual (term, b, k).
+
+    `counts` gives each term b sets of record weights (b, n), such as resamples. The moment is NaN if no term has one.
+    """
+    sums = [
+        (np.maximum(count @ term.total, 1e-300)[:, None], count @ term.power, _weighted(count, term.cross))
+        for term, count in zip(terms, counts, strict=True)
+    ]
+    scaled = [
+        (exponent, cross / total, power / total)
+        for exponent, (total, power, cross) in zip(exponents, sums, strict=True)
+        if cross is not None
+    ]
+    moment = _common_moment(scaled) if scaled else np.full(sums[0][1].shape, np.nan)
+    parts = []
+    for term, (total, power, cross) in zip(terms, sums, strict=True):
+        misfit = power / total if cross is None else 1 - moment * (2 * cross - moment * power) / total
+        parts.append(np.sqrt(np.maximum(misfit, 0)) if term.root else misfit)
+    fit = np.ones_like(parts[0])
+    for part, exponent in zip(parts, exponents, strict=True):
+        fit *= (1 - np.minimum(part, _WORST)) ** exponent
+    return 1 - fit, moment, np.array(parts)
+
+
+def _weighted(count: Array, sums: Array | None) -> Array | None:
+    return None if sums is None else count @ sums
+
+
+def _common_moment(scaled: list[tuple[float, Array, Array]]) -> Array:
+    """Least squares for one term. For several, reweighted least squares, whose fixed point is the joint minimum."""
+    weights: list[Any] = [exponent for exponent, _, _ in scaled]
+    for _ in range(_MOMENT_ITERATIONS if len(scaled) > 1 else 1):
+        numerator = sum(w * cross for w, (_, cross, _) in zip(weights, scaled, strict=True))
+        denominator = sum(w * power for w, (_, _, power) in zip(weights, scaled, strict=True))
+        moment = np.maximum(numerator, 0) / np.maximum(denominator, 1e-300)
+        if len(scaled) > 1:
+            errors = [np.sqrt(np.clip(1 - moment * (2 * c - moment * p), 1e-4, 0.9)) for _, c, p in scaled]
+            weights = [exponent / (e * (1 - e)) for (exponent, _, _), e in zip(scaled, errors, strict=True)]
+    return moment
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """Data sets on the same trial depths, each with its exponent in 1 - product of (1 - residual)^exponent."""
+
+    data_sets: tuple[DataSet, ...]
+    exponents: tuple[float, ...]
+
+    @classmethod
+    def of(cls, *data_sets: DataSet) -> Objective:
+        return cls(data_sets, (1.0,) * len(data_sets))
+
+    @property
+    def depths_km(self) -> Array:
+        return self.data_sets[0].depths_km
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return tuple(sorted({station for data in self.data_sets for station in data.stations}))
+
+    def depth_index(self, depth_km: float | None) -> int:
+        """The nearest trial depth."""
+        return 0 if depth_km is None else int(np.argmin(np.abs(self.depths_km - depth_km)))
+
+    def resampled(self, mechanisms: Array, depth_index: int, counts: Array) -> tuple[Array, Array]:
+        """Residuals and moments (b, k) for b sets of weights (b, station), in the order of `stations`."""
+        residuals, moments, _ = combine(*self._terms(mechanisms, depth_index, counts))
+        return residuals, moments
+
+    def evaluate(self, mechanisms: Array, depth_index: int) -> tuple[Array, Array]:
+        """Residuals and moments (k,) of unit mechanisms (k, 6)."""
+        residuals, moments = self.resampled(mechanisms, depth_index, np.ones((1, len(self.stations))))
+        return residuals[0], moments[0]
+
+    def best(self, mechanisms: Array, depth_index: int) -> Candidate:
+        """The best of some unit mechanisms (k, 6) at one depth."""
+        residuals, moments = self.evaluate(mechanisms, depth_index)
+        k = int(np.nanargmin(residuals))
+        if np.isnan(moments[k]):
+            return Candidate(six(mechanisms[k]), None, None, float(residuals[k]))
+        return Candidate(six(mechanisms[k]), float(moments[k]), float(self.depths_km[depth_index]), float(residuals[k]))
+
+    def parts(self, source: Candidate) -> tuple[tuple[str, float], ...]:
+        """The name and residual of each term, for a source's mechanism and depth."""
+        index, everyone = self.depth_index(source.depth_km), np.ones((1, len(self.stations)))
+        terms, exponents, counts = self._terms(np.array([source.mechanism]), index, everyone)
+        residuals = combine(terms, exponents, counts)[2][:, 0, 0]
+        return tuple((term.name, float(residual)) for term, residual in zip(terms, residuals, strict=True))
+
+    def _terms(self, mechanisms: Array, depth_index: int, counts: Array) -> tuple[list[Term], list[float], list[Array]]:
+        column = {station: i for i, station in enumerate(self.stations)}
+        terms, exponents, weights = [], [], []
+        for data, exponent in zip(self.data_sets, self.exponents, strict=True):
+            for term in data.terms(mechanisms, depth_index):
+                terms.append(term)
+                exponents.append(exponent)
+                weights.append(counts[:, [column[station] for station in data.stations]])
+        return terms, exponents, weights

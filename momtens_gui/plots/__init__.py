@@ -1,0 +1,1 @@
+"""Toolkit-free drawings, and their export through matplotlib."""

@@ -1,0 +1,105 @@
+"""Filtering, response removal and resampling, all in the frequency domain. There is no water level."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.records import Record
+
+Transfer = Callable[[Array], Array]
+
+_POINTS_PER_CYCLE = 8
+_END_TAPER = 0.02
+
+
+def butterworth(frequencies_hz: Array, periods_s: tuple[float, float], poles: int = 4) -> Array:
+    """A causal band-pass: a high-pass and a low-pass of `poles` poles each. Frequencies may be complex."""
+    s = 2j * np.pi * frequencies_hz
+    low_corner, high_corner = 2 * np.pi / periods_s[1], 2 * np.pi / periods_s[0]
+    value = np.ones_like(s)
+    for root in np.exp(1j * np.pi * (2 * np.arange(poles) + poles + 1) / (2 * poles)):
+        value = value * s * high_corner / ((s - low_corner * root) * (s - high_corner * root))
+    return value
+
+
+def ramp(x: Array, zero: Array | float, one: Array | float) -> Array:
+    """A half cosine that goes from 0 to 1 between two values of x, in either order."""
+    return np.sin(np.pi / 2 * np.clip((x - zero) / (one - zero), 0, 1)) ** 2
+
+
+def cosine_band(frequencies_hz: Array, periods_s: tuple[float, float], flank: float = 1.5) -> Array:
+    """A zero-phase band-pass that is 1 within the band, and 0 beyond `flank` times its ends."""
+    low, high = 1 / periods_s[1], 1 / periods_s[0]
+    return ramp(frequencies_hz, low / flank, low) * ramp(frequencies_hz, high * flank, high)
+
+
+def _cubic(samples: Array, positions: Array) -> Array:
+    """Four-point interpolation of a periodic series."""
+    base = np.floor(positions).astype(int)
+    x = positions - base
+    a, b, c, d = (samples.take(base + offset, mode="wrap") for offset in (-1, 0, 1, 2))
+    return (x * (x - 1) * ((x + 1) * d - (x - 2) * a) + 3 * (x + 1) * (x - 2) * ((x - 1) * b - x * c)) / 6
+
+
+def filtered_at(samples: Array, interval_s: float, transfer: Transfer, highest_hz: float, times_s: Array) -> Array:
+    """Samples through `transfer`, cut off above `highest_hz`, at times that count from the first sample."""
+    length = fft.next_fast_len(2 * len(samples), real=True)
+    span_s = length * interval_s
+    spectrum = fft.rfft(samples, length)[: int(highest_hz * span_s) + 1]
+    frequencies = np.arange(1, len(spectrum)) / span_s
+    spectrum[0] = 0
+    spectrum[1:] *= transfer(frequencies) * ramp(frequencies, highest_hz, 0.8 * highest_hz)
+    fine = fft.next_fast_len(_POINTS_PER_CYCLE * len(spectrum), real=True)
+    return _cubic(fft.irfft(spectrum, fine) * (fine / length), times_s * (fine / span_s))
+
+
+def resampled(samples: Array, interval_s: float, times_s: Array) -> Array:
+    """Samples at other evenly spaced times, counted from the first sample, with no aliasing."""
+    positions = times_s / interval_s
+    first = round(positions[0])
+    if np.abs(positions[[0, -1]] - (first, first + len(positions) - 1)).max() < 1e-2:
+        return samples[first : first + len(positions)]
+    slope = (samples[-1] - samples[0]) / (len(samples) - 1)
+    rest = samples - samples[0] - slope * np.arange(len(samples))
+    nyquist_hz = 0.5 / max(interval_s, times_s[1] - times_s[0])
+    varying = filtered_at(rest, interval_s, np.ones_like, nyquist_hz, times_s)
+    padded_mean = rest.sum() / fft.next_fast_len(2 * len(rest), real=True)
+    return varying + padded_mean + samples[0] + slope * positions
+
+
+def displacement(record: Record, transfer: Transfer, highest_hz: float, times_s: Array) -> Array:
+    """Ground displacement in m, through a filter, at times from the origin.
+
+    `transfer` must vanish at long periods at least as fast as a three-pole high-pass. Nothing is kept above
+    `highest_hz`, or the record's Nyquist frequency, and the last fifth below it is tapered.
+    """
+
+    def corrected(frequencies_hz: Array) -> Array:
+        response = record.response.per_metre(frequencies_hz)
+        return np.divide(transfer(frequencies_hz), response, out=np.zeros_like(response), where=response != 0)
+
+    highest_hz = min(highest_hz, 0.5 / record.interval_s)
+    return filtered_at(_at_rest(record), record.interval_s, corrected, highest_hz, times_s - record.start_s)
+
+
+def band_passed(record: Record, periods_s: tuple[float, float], times_s: Array, poles: int = 4) -> Array:
+    """Ground displacement in m through the causal `butterworth`, which synthetics must pass through too."""
+    return displacement(record, lambda f: butterworth(f, periods_s, poles), 5 / periods_s[0], times_s)
+
+
+def _at_rest(record: Record) -> Array:
+    """The samples, beginning and ending at zero. The baseline is set before the waves arrive, where possible."""
+    samples = record.samples.astype(float)
+    index = np.arange(len(samples))
+    earliest_s = record.site.route.distance_km / (8.5 + record.site.route.distance_deg / 15)
+    quiet = int(np.clip((earliest_s - record.start_s) / record.interval_s, 0, len(samples) // 3))
+    edge = max(int(_END_TAPER * len(samples)), 2)
+    if quiet * record.interval_s >= 5:
+        head, head_taper = quiet, min(edge, quiet)
+    else:
+        # Without quiet time the whole record's mean is the safer zero, and little of its start can be spared.
+        head, head_taper = len(samples), max(edge // 4, 2)
+    samples -= np.average(samples[:head], weights=np.hanning(head + 2)[1:-1])
+    return samples * ramp(index, 0, max(head_taper, 1)) * ramp(index, len(samples) - 1, len(samples) - 1 - edge)

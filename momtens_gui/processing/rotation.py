@@ -1,0 +1,197 @@
+"""From raw channels to records on Z, R and T, each with a response and a position."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from momtens_gui.core import geodesy
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.errors import InputError
+from momtens_gui.core.progress import SILENT, Progress, parallel_map
+from momtens_gui.core.records import (
+    Channel,
+    Origin,
+    Quantity,
+    Record,
+    RecordSet,
+    RecordStatus,
+    Response,
+    Site,
+    Units,
+)
+from momtens_gui.processing import filters, quality
+
+FINEST_INTERVAL_S = 0.2
+_KEPT_SPAN_S = (-3600.0, 6 * 3600.0)
+_NAMED_AZIMUTHS = {"N": 0.0, "E": 90.0}
+_TILT_TOLERANCE_DEG = 10.0
+_NO_RESPONSE = "no instrument response"
+
+
+class _Unusable(Exception):
+    """A channel gives no record, for the reason in the message."""
+
+
+@dataclass(frozen=True)
+class _Reading:
+    origin: Origin
+    units: Units | None
+    response_quantity: Quantity | None
+
+
+def make_records(
+    channels: tuple[Channel, ...],
+    origin: Origin,
+    units: Units | None = None,
+    response_quantity: Quantity | None = None,
+    progress: Progress = SILENT,
+) -> RecordSet:
+    """Rotate and thin every sensor's channels. `units` overrides what the files declare."""
+    sensors: defaultdict[str, list[Channel]] = defaultdict(list)
+    for channel in channels:
+        sensors[channel.id_as(channel.code[:-1])].append(channel)
+    reading = _Reading(origin, units, response_quantity)
+    results = parallel_map(lambda group: _rotate(group, reading), sensors.values(), progress, "Preparing records")
+    records = sorted((record for made, _ in results for record in made), key=_preference)
+    rejected = tuple(status for _, failed in results for status in failed)
+    if not records:
+        raise InputError(_why_nothing(channels, rejected))
+    return RecordSet(tuple(records), rejected)
+
+
+def _why_nothing(channels: tuple[Channel, ...], rejected: tuple[RecordStatus, ...]) -> str:
+    if not channels:
+        return "The project has no waveforms. Add miniSEED or SAC files, or a CSS 3.0 database."
+    lacking = [status for status in rejected if (status.reason or "").startswith(_NO_RESPONSE)]
+    if 2 * len(lacking) >= len(rejected):
+        path = next((c.path for c in channels if c.id == lacking[0].id and c.path), lacking[0].id)
+        return (
+            f"The records, such as {path}, are taken to be in counts, but have {lacking[0].reason}. Add StationXML, "
+            "RESP, dataless or pole-zero files; or, if the records are already corrected, say to what "
+            "(--units displacement, velocity or acceleration; Project > Event in the window)."
+        )
+    return (
+        f"None of the {len(channels)} channels can be used. For example, {rejected[0].id}: {rejected[0].reason}. "
+        "Check the origin, and that the waveforms and station metadata belong to this event."
+    )
+
+
+def _preference(record: Record) -> tuple[object, ...]:
+    """Within a station: undamaged, sensitive to long periods, and finely sampled come first."""
+    slow, fast = np.abs(record.response.per_metre(np.array([0.01, 0.2])))
+    narrow = slow < 0.005 * fast
+    return record.site.station, bool(record.clipped), narrow, round(record.interval_s, 2), record.id
+
+
+def _rotate(channels: list[Channel], reading: _Reading) -> tuple[list[Record], list[RecordStatus]]:
+    records: list[Record] = []
+    rejected: list[RecordStatus] = []
+    horizontals: list[tuple[Record, float]] = []
+    for channel in channels:
+        try:
+            record, letter = _as_record(channel, reading), channel.code[-1:].upper()
+            dip = channel.dip_deg if channel.dip_deg is not None else -90.0 if letter == "Z" else 0.0
+            if letter in ("R", "T"):
+                records.append(record)
+            elif abs(dip) > 90 - _TILT_TOLERANCE_DEG and letter not in _NAMED_AZIMUTHS:
+                records.append(_named(record, channel, "Z", record.samples * -np.sign(dip)))
+            elif abs(dip) > _TILT_TOLERANCE_DEG or letter == "Z":
+                raise _Unusable(f"its metadata give a dip of {dip:g} degrees, which does not suit {channel.code}")
+            elif (
+                azimuth := _NAMED_AZIMUTHS.get(letter) if channel.azimuth_deg is None else channel.azimuth_deg
+            ) is None:
+                raise _Unusable("no orientation: add station metadata that give its azimuth")
+            else:
+                horizontals.append((record, azimuth))
+        except _Unusable as problem:
+            rejected.append(RecordStatus(channel.id, site=_site(channel, reading.origin), reason=str(problem)))
+    try:
+        rotated = _radial_transverse(horizontals, channels[0]) if horizontals else []
+        given = {record.id for record in records}
+        records += [record for record in rotated if record.id not in given]
+    except _Unusable as problem:
+        rejected += [RecordStatus(record.id, site=record.site, reason=str(problem)) for record, _ in horizontals]
+    return records, rejected
+
+
+def _site(channel: Channel, origin: Origin) -> Site | None:
+    if channel.latitude is None or channel.longitude is None:
+        return None
+    route = geodesy.route(origin.latitude, origin.longitude, channel.latitude, channel.longitude)
+    return Site(channel.id, channel.code[-1:].upper(), channel.latitude, channel.longitude, route)
+
+
+def _response(channel: Channel, reading: _Reading) -> Response:
+    units = reading.units or channel.units or "counts"
+    if units != "counts":
+        return Response((), (), 1.0, units)
+    if channel.response is None:
+        raise _Unusable(_NO_RESPONSE + (f" ({channel.problem})" if channel.problem else ""))
+    if not (np.isfinite(channel.response.gain) and channel.response.gain):
+        raise _Unusable(f"its response has a gain of {channel.response.gain:g}")
+    return replace(channel.response, quantity=reading.response_quantity or channel.response.quantity)
+
+
+def _as_record(channel: Channel, reading: _Reading) -> Record:
+    """The channel on its own axis: cut to the event, its gaps bridged, and thinned if it is sampled finely."""
+    response, site = _response(channel, reading), _site(channel, reading.origin)
+    if site is None:
+        raise _Unusable("no station coordinates" + (f" ({channel.problem})" if channel.problem else ""))
+    start_s, interval_s = channel.start_time - reading.origin.time, channel.interval_s
+    first, last = (max(int((time - start_s) / interval_s), 0) for time in _KEPT_SPAN_S)
+    present = first + np.flatnonzero(np.isfinite(channel.samples[first:last]))
+    if len(present) < 16 or start_s + present[-1] * interval_s < 0:
+        end_s = start_s + len(channel.samples) * interval_s
+        raise _Unusable(f"too short or of another time: it covers {start_s:.0f} to {end_s:.0f} s after the origin")
+    samples = channel.samples[present[0] : present[-1] + 1].astype(float)
+    start_s += present[0] * interval_s
+    if quality.is_dead(samples):
+        raise _Unusable("dead: no signal")
+    missing = ~np.isfinite(samples)
+    if missing.any():
+        samples[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), samples[~missing])
+    gaps, clipped = quality.spans(missing, start_s, interval_s), quality.clipped_spans(samples, start_s, interval_s)
+    if interval_s < 0.9 * FINEST_INTERVAL_S:
+        times_s = np.arange(0, (len(samples) - 1) * interval_s, FINEST_INTERVAL_S)
+        if len(times_s) < 16:
+            raise _Unusable(f"too short: {len(samples) * interval_s:.1f} s")
+        samples, interval_s = filters.resampled(samples, interval_s, times_s), FINEST_INTERVAL_S
+    return Record(site, float(start_s), interval_s, samples, response, gaps, clipped)
+
+
+def _named(record: Record, channel: Channel, component: str, samples: Array) -> Record:
+    site = replace(record.site, id=channel.id_as(channel.code[:-1] + component), component=component)
+    return replace(record, site=site, samples=samples)
+
+
+def _radial_transverse(horizontals: list[tuple[Record, float]], channel: Channel) -> list[Record]:
+    """R and T over the time that two horizontals share. They need not be at right angles."""
+    if len(horizontals) < 2:
+        raise _Unusable("the other horizontal is missing or unusable, so it cannot be rotated")
+    (a, azimuth_a), (b, azimuth_b) = sorted(horizontals, key=lambda pair: pair[0].id)[:2]
+    angles = np.radians(np.array([azimuth_a, azimuth_b]) - a.site.route.back_azimuth_deg - 180)
+    if abs(np.sin(angles[1] - angles[0])) < 0.5:
+        raise _Unusable(f"the horizontals point at {azimuth_a:g} and {azimuth_b:g} degrees, so they cannot be rotated")
+    shared = (a.times_s > b.start_s - 1e-3) & (a.times_s < b.end_s + 1e-3)
+    times_s = a.times_s[shared]
+    if len(times_s) < 16:
+        raise _Unusable("the two horizontals do not overlap in time")
+    second = _through(filters.resampled(b.samples, b.interval_s, times_s - b.start_s), a.interval_s, b, a.response)
+    radial, transverse = np.linalg.inv(np.column_stack([np.cos(angles), np.sin(angles)])) @ [a.samples[shared], second]
+    both = replace(a, start_s=float(times_s[0]), gaps=a.gaps + b.gaps, clipped=a.clipped + b.clipped)
+    return [_named(both, channel, "R", radial), _named(both, channel, "T", transverse)]
+
+
+def _through(samples: Array, interval_s: float, record: Record, response: Response) -> Array:
+    """A record's samples as they would be with the other horizontal's response."""
+    own = record.response
+    if (own.poles, own.zeros, own.quantity) == (response.poles, response.zeros, response.quantity):
+        return samples * (response.gain / own.gain)
+
+    def ratio(frequencies_hz: Array) -> Array:
+        had = own.per_metre(frequencies_hz)
+        return np.divide(response.per_metre(frequencies_hz), had, out=np.zeros_like(had), where=had != 0)
+
+    times_s = interval_s * np.arange(len(samples))
+    return filters.filtered_at(samples - samples.mean(), interval_s, ratio, 0.5 / interval_s, times_s)

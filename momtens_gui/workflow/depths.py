@@ -1,0 +1,68 @@
+"""Trial depths: the analyst's, or a range around the origin that widens while the best depth lies at its edge."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from momtens_gui.core import limits
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.errors import InputError
+from momtens_gui.workflow.context import Context
+
+Result = TypeVar("Result")
+
+# Depths down to which each step holds, in km. All methods pick from this one ladder, so their curves line up.
+_STEPS_KM = ((12, 1), (60, 2), (150, 3), (300, 6), (limits.DEPTH_KM, 10))
+_BELOW_THE_FLOOR_KM = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class TrialDepths:
+    """Depths in km from sea level, or from the ground on land; `floor_km` is where the solid begins."""
+
+    values_km: Array
+    floor_km: float
+    automatic: bool
+    notices: tuple[str, ...] = ()
+
+
+def ladder(low_km: float, high_km: float, floor_km: float = 0.0) -> Array:
+    """The standard depths within a range."""
+    tops = [1, *(bottom for bottom, _ in _STEPS_KM)]
+    rungs = np.concatenate([np.arange(top, bottom, step) for top, (bottom, step) in zip(tops, _STEPS_KM, strict=False)])
+    return rungs[(rungs >= max(low_km, floor_km + _BELOW_THE_FLOOR_KM)) & (rungs <= high_km)].astype(float)
+
+
+def trial_depths(context: Context, floor_km: float) -> TrialDepths:
+    """The depths at which to begin, under `floor_km` of water."""
+    chosen = context.settings.grid.depth_km
+    if chosen is None:
+        centre = max(context.origin.depth_km, 0.0)
+        reach = 30 + 0.2 * centre
+        return TrialDepths(ladder(centre - reach, centre + reach, floor_km), floor_km, automatic=True)
+    wet = chosen.values < floor_km
+    if wet.all():
+        raise InputError(
+            f"Every trial depth lies in the {floor_km:.1f} km of water over the source. Depths count from sea level: "
+            "extend them in Project > Parameter Space."
+        )
+    skipped = f"Trial depths above {floor_km:.1f} km lie in the water over the source, and were skipped."
+    return TrialDepths(chosen.values[~wet], floor_km, automatic=False, notices=(skipped,) if wet.any() else ())
+
+
+def search_widening(
+    depths: TrialDepths, search: Callable[[Array], Result], best_depth_km: Callable[[Result], float]
+) -> tuple[Array, Result]:
+    """Search, and again over more depths while the best is within two steps of an edge that can move."""
+    values = depths.values_km
+    while True:
+        result = search(values)
+        best, reach = best_depth_km(result), max(values[-1] - values[0], 30.0)
+        low = values[0] - reach * (best <= values[min(1, len(values) - 1)])
+        high = values[-1] + reach * (best >= values[max(len(values) - 2, 0)])
+        wider = ladder(low, high, depths.floor_km)
+        if not depths.automatic or len(wider) <= len(values):
+            return values, result
+        values = wider

@@ -1,0 +1,183 @@
+"""Which records a kind of data uses, with what weight, and why not the others. Every method shares these rules."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.errors import InputError
+from momtens_gui.core.progress import parallel_map
+from momtens_gui.core.records import Record, RecordStatus, Site
+from momtens_gui.core.settings import Kind, RecordEdit
+from momtens_gui.workflow.context import Context
+
+Value = TypeVar("Value")
+
+SWITCHED_OFF = "switched off by the analyst"
+DOUBLE = "double of"
+_AZIMUTH_SMOOTHING_DEG = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Measured(Generic[Value]):
+    """What a method made of one record. With a value, the analyst can overrule the reason against it."""
+
+    value: Value | None
+    reason: str | None = None
+    snr: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Entry(Generic[Value]):
+    """A record that has a measurement."""
+
+    record: Record
+    value: Value
+    edit: RecordEdit
+    reason: str | None
+    snr: float | None
+
+    @property
+    def site(self) -> Site:
+        return self.record.site
+
+
+@dataclass(frozen=True, eq=False)
+class Selection(Generic[Value]):
+    """The measured records of one kind of data, used or not, and those that could not be measured."""
+
+    kind: Kind
+    entries: tuple[Entry[Value], ...]
+    unmeasured: tuple[RecordStatus, ...]
+    balanced: bool
+
+    @property
+    def used(self) -> list[Entry[Value]]:
+        return [entry for entry in self.entries if entry.reason is None]
+
+    @property
+    def statuses(self) -> tuple[RecordStatus, ...]:
+        measured = (RecordStatus(e.site.id, self.kind, e.site, e.reason, e.snr) for e in self.entries)
+        return tuple(sorted((*measured, *self.unmeasured), key=lambda status: status.id))
+
+    def without(self, reasons: Mapping[str, str]) -> Selection[Value]:
+        """The selection less some records, by id, unless the analyst insists on them."""
+        entries = (
+            replace(e, reason=reasons[e.site.id]) if e.site.id in reasons and not (e.reason or e.edit.use) else e
+            for e in self.entries
+        )
+        return replace(self, entries=tuple(entries))
+
+    def weights(self) -> Array:
+        """Weights on the squared misfit of the used records: the analyst's, and less where azimuths crowd."""
+        used = self.used
+        weights = np.array([entry.edit.weight for entry in used])
+        if self.balanced:
+            components = np.array([entry.site.component for entry in used])
+            azimuths = np.radians([entry.site.route.azimuth_deg for entry in used])
+            for component in set(components):
+                same = components == component
+                closeness = np.cos(azimuths[same, None] - azimuths[same]) - 1
+                thinned = np.exp(closeness / np.radians(_AZIMUTH_SMOOTHING_DEG) ** 2).sum(axis=1) ** -0.7
+                weights[same] *= thinned / thinned.mean()
+        return weights
+
+    def require(self, records: int, stations: int, name: str) -> Selection[Value]:
+        """This selection, or InputError if too little is left for the method that is named."""
+        used = [entry for entry in self.used if entry.edit.weight > 0]
+        if len(used) >= records and len({entry.site.station for entry in used}) >= stations:
+            return self
+        left_out = [status for status in self.statuses if status.reason]
+        causes = Counter(_cause(status) for status in left_out).most_common(1)
+        example = next((s for s in left_out if _cause(s) == causes[0][0]), None)
+        why = f" Of {len(left_out)} left out, most are like {example.id} ({example.reason})." if example else ""
+        raise InputError(
+            f"Only {len(used)} usable record{'' if len(used) == 1 else 's'} for {name}, where {records} from "
+            f"{stations} or more stations are needed.{why} Add records, check the origin, or choose another method."
+        )
+
+
+def _cause(status: RecordStatus) -> str:
+    return (status.reason or "").partition(":")[0]
+
+
+def select(
+    context: Context, kind: Kind, components: str, measure: Callable[[Record, RecordEdit], Measured[Value]]
+) -> Selection[Value]:
+    """Measure the records on some components, such as "ZT", and apply the analyst's edits and the rule on doubles."""
+    settings = context.settings
+    records = [record for record in context.records.records if record.site.component in components]
+    edited = {edit.record: edit for edit in settings.edits if edit.kind == kind}
+    pairs = [(record, edited.get(record.id) or RecordEdit(kind, record.id)) for record in records]
+    measurements = parallel_map(lambda pair: measure(*pair), pairs, context.progress)
+    entries, unmeasured = [], []
+    for (record, edit), measured in zip(pairs, measurements, strict=True):
+        if measured.value is None:
+            unmeasured.append(RecordStatus(record.id, kind, record.site, measured.reason, measured.snr))
+            continue
+        off = edit.use is False or record.site.station in settings.stations_off
+        reason = SWITCHED_OFF if off else None if edit.use else measured.reason or record.suspicion
+        entries.append(Entry(record, measured.value, edit, reason, measured.snr))
+    return Selection(kind, _without_doubles(entries), tuple(unmeasured), settings.weighting == "balanced")
+
+
+def _without_doubles(entries: list[Entry[Value]]) -> tuple[Entry[Value], ...]:
+    chosen: dict[tuple[str, str], str] = {}
+    for entry in sorted(entries, key=lambda entry: not entry.edit.use):
+        if entry.reason is None:
+            chosen.setdefault((entry.site.station, entry.site.component), entry.site.id)
+    kept = []
+    for entry in entries:
+        first = chosen.get((entry.site.station, entry.site.component))
+        doubled = entry.reason is None and not entry.edit.use and first != entry.site.id
+        kept.append(replace(entry, reason=f"{DOUBLE} {first}") if doubled else entry)
+    return tuple(kept)
+
+
+def too_large(ids: Sequence[str], amplitudes: Array, factor: float = 6.0) -> dict[str, str]:
+    """Records that would take over a first fit. Amplitudes must be comparable: of one wave, corrected for distance."""
+    if len(ids) < 3:
+        return {}
+    usual = np.quantile(amplitudes, 0.7, method="lower")
+    return {
+        record: f"wrong gain: {amplitude / usual:.3g} times the usual amplitude"
+        for record, amplitude in zip(ids, amplitudes, strict=True)
+        if amplitude > factor * usual
+    }
+
+
+def misfitting(
+    ids: Sequence[str], total: Array, cross: Array, power: Array, reversed_cross: Array | None = None
+) -> dict[str, str]:
+    """Records of one wave that a solution shows to be faulty: wrong gain, reversed, or far off the fit.
+
+    The sums are each record's observed energy, product of observed and synthetic, and synthetic energy, on a scale
+    that makes records comparable. `reversed_cross` is the product with the record's sign reversed (and its shift
+    chosen anew), where the data have a sign. Near a node, where little is predicted, only a large misfit counts.
+    """
+    if len(ids) < 4:
+        return {}
+    tiny = 1e-12 * max(power.max(), 1e-290)
+    size = np.sqrt(np.maximum(total * power, tiny**2))
+    correlation = cross / size
+    flipped = np.zeros(len(ids)) if reversed_cross is None else reversed_cross / size
+    strong = power > 0.15 * np.quantile(power, 0.75)
+    ratio = np.sqrt(np.maximum(total, tiny) / np.maximum(power, tiny))
+    ratio /= np.median(ratio[strong]) if strong.any() else 1.0
+    misfit = total - 2 * cross + power
+    usual_power = np.median(power)
+    relative = misfit / np.maximum(power + usual_power, tiny)
+    reasons = {}
+    for i, record in enumerate(ids):
+        if (strong[i] and not 1 / 3.2 < ratio[i] < 3.2) or (ratio[i] > 6 and total[i] > 4 * usual_power):
+            reasons[record] = f"wrong gain: {ratio[i]:.2g} times the predicted amplitude"
+        elif strong[i] and flipped[i] > 0.75 and flipped[i] > correlation[i] + 0.25:
+            reasons[record] = f"reversed polarity: it fits upside down (correlation {flipped[i]:.2f})"
+        elif relative[i] > max(6 * np.median(relative), 0.45):
+            reasons[record] = f"far off the fit: correlation {correlation[i]:.2f}, {ratio[i]:.2g} times the prediction"
+    return reasons
