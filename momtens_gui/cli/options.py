@@ -1,0 +1,74 @@
+"""Value types and options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from momtens_gui.core.errors import InputError
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+# Spelled out, since core.settings would bring NumPy into --help. A test holds them equal.
+METHODS = ("auto", "amplitude", "amplitude-polarity", "amplitude-phase", "polarity", "teleseismic", "regional", "joint")
+UNITS = ("counts", "displacement", "velocity", "acceleration")
+SOURCES = ("dc", "deviatoric", "full")
+
+
+class _Typed(click.ParamType):
+    """A value read by a function of io.values, as in the window's fields."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        from momtens_gui.io import values
+
+        if not isinstance(value, str):
+            return float(value)
+        try:
+            return values.parse_time(value) if self.name == "time" else values.parse_number(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+NUMBER = _Typed("number")
+TIME = _Typed("time")
+PATH = click.Path(path_type=Path)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print only the result, as JSON.")
+figures_option = click.option("--no-figures", is_flag=True, help="Do not draw the plots of the result folders.")
+
+_SETTINGS = (
+    click.option(
+        "--method", type=click.Choice(METHODS), metavar="METHOD", help=f"{', '.join(METHODS)}. Default: auto."
+    ),
+    click.option(
+        "--units",
+        type=click.Choice(UNITS),
+        metavar="UNITS",
+        help="counts; or displacement, velocity or acceleration in SI, for records that are already corrected.",
+    ),
+    click.option("--model", metavar="MODEL", help="A .mod file, or litho1 (default), prem or prem-isotropic."),
+    click.option(
+        "--periods",
+        "periods_s",
+        type=(NUMBER, NUMBER),
+        metavar="MIN MAX",
+        help="The band in s. For joint and auto, the limits within which each kind of data picks its own.",
+    ),
+    click.option(
+        "--source",
+        type=click.Choice(SOURCES),
+        metavar="SOURCE",
+        help="dc (default), deviatoric or full, for the waveform methods and joint.",
+    ),
+)
+
+
+def settings_options(command: Command) -> Command:
+    """The options that change settings. Each is named for its field, and is None unless given."""
+    for option in reversed(_SETTINGS):
+        command = option(command)
+    return command

@@ -1,0 +1,186 @@
+"""A solution in short: as the JSON that scripts read, and as text for people."""
+
+import json
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from momtens_gui.core import tensor
+from momtens_gui.core.records import Origin, station_of
+from momtens_gui.core.solution import Candidate, Solution
+
+Json = dict[str, Any]
+
+_LABEL_WIDTH = 12
+_TEXT_WIDTH = 110
+
+
+def iso_time(origin: Origin) -> str:
+    """The origin time as 2017-11-19T15:09:03.100Z."""
+    return origin.utc.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def source_json(method: str, source: Candidate) -> Json:
+    """Every key of the result. Those that a source alone cannot fill are null or empty."""
+    components = dict(zip(tensor.USE_NAMES, tensor.to_use(source.tensor_nm), strict=True))
+    return {
+        "method": method,
+        "project": None,
+        "depth_km": source.depth_km,
+        "m0_nm": source.m0_nm,
+        "mw": source.mw,
+        "planes": source.planes,
+        "tensor_nm": None if source.m0_nm is None else components,
+        "percent": {name: round(share, 3) for name, share in tensor.parts(source.mechanism)._asdict().items()},
+        "residual": source.residual,
+        "equivalent_planes": None,
+        "centroid": None,
+        "uncertainty": None,
+        "quality": None,
+        "records_used": [],
+        "records_rejected": [],
+        "warnings": [],
+        "axes": {name: axis[:2] for name, axis in zip("tnp", tensor.axes(source.mechanism), strict=True)},
+    }
+
+
+def solution_json(solution: Solution, project_path: Path | None = None) -> Json:
+    """The result of `momtens invert --json`."""
+    origin, centroid, spread = solution.origin, solution.centroid, solution.uncertainty
+    result = source_json(solution.method, solution.best) | {
+        "project": project_path and str(project_path),
+        "equivalent_planes": [each.planes[0] for each in solution.equivalent] or None,
+        "uncertainty": spread and {"kagan_deg": spread.kagan_deg, "depth_km": spread.depth_km, "mw": spread.mw},
+        "quality": solution.quality,
+        "records_used": solution.records_used,
+        "records_rejected": [{"record": record, "reason": why} for record, why in solution.records_rejected.items()],
+        "warnings": solution.warnings,
+        "families": [each.planes[0] for each in solution.families] or None,
+        "bands_s": {kind: band for kind, *band in solution.bands_s},
+        "choices": solution.choices,
+        "origin": None,
+    }
+    if is_located(solution):
+        place = {"latitude": origin.latitude, "longitude": origin.longitude, "depth_km": origin.depth_km}
+        result["origin"] = {"time": iso_time(origin), **place}
+    if solution.best.m0_nm is not None:
+        names = ("delay_s", "latitude", "longitude", "position_fixed", "half_duration_s")
+        result["centroid"] = {name: getattr(centroid, name) for name in names}
+    return result
+
+
+def is_located(solution: Solution) -> bool:
+    """False for a mechanism from polarities that were given no origin."""
+    origin = solution.origin
+    return bool(origin.time or origin.latitude or origin.longitude)
+
+
+def dumps(result: Json) -> str:
+    """Strict JSON, a key to a line, with numbers to eight digits and null for any that is not finite."""
+    lines = (f"{json.dumps(key)}: {json.dumps(_plain(value))}" for key, value in result.items())
+    return "{" + ",\n ".join(lines) + "}"
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, float):
+        return float(f"{value:.8g}") + 0.0 if math.isfinite(value) else None
+    return value
+
+
+def plane_text(plane: tensor.Plane) -> str:
+    """Strike/dip/rake in whole degrees."""
+    return f"{round(plane.strike) % 360}/{round(plane.dip)}/{round(plane.rake)}"
+
+
+def moment_text(m0_nm: float) -> str:
+    return f"{m0_nm:.3g} N m = {m0_nm * tensor.DYNE_CM_PER_NM:.3g} dyne cm"
+
+
+def tensor_text(tensor_nm: Any) -> str:
+    """The six up-south-east components, with their common power of ten."""
+    components = tensor.to_use(tensor_nm)
+    exponent = math.floor(math.log10(abs(components).max()))
+    pairs = zip(tensor.USE_NAMES, (components / 10.0**exponent).round(3) + 0.0, strict=True)
+    return "  ".join(f"{name.capitalize()} {value:.3f}" for name, value in pairs) + f"  x 1e{exponent} N m"
+
+
+def table_text(rows: Iterable[tuple[str, str]]) -> str:
+    """Labels and their values, which are wrapped. Rows without a value are left out."""
+    indent = " " * _LABEL_WIDTH
+    return "\n".join(
+        textwrap.fill(
+            value,
+            _TEXT_WIDTH,
+            initial_indent=label.ljust(_LABEL_WIDTH),
+            subsequent_indent=indent,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, value in rows
+        if value
+    )
+
+
+def solution_text(solution: Solution) -> str:
+    """What `momtens invert` prints."""
+    bands = "".join(f", {kind} {low:.3g}-{high:.3g} s" for kind, low, high in solution.bands_s)
+    return table_text(
+        [
+            ("Event", _event_text(solution.origin) if is_located(solution) else ""),
+            ("Method", solution.method + bands),
+            *_source_rows(solution),
+            ("Residual", f"{solution.best.residual:.3f}"),
+            ("Quality", solution.quality or ""),
+            ("Records", _records_text(solution)),
+            *(("Chosen", choice) for choice in solution.choices),
+            *(("Warning", warning) for warning in solution.warnings),
+        ]
+    )
+
+
+def _event_text(origin: Origin) -> str:
+    return f"{iso_time(origin)}  {origin.latitude:.3f}, {origin.longitude:.3f}  {origin.depth_km:g} km  {origin.name}"
+
+
+def _source_rows(solution: Solution) -> Iterable[tuple[str, str]]:
+    best, spread, centroid = solution.best, solution.uncertainty, solution.centroid
+    within = f"  (90 %: within {spread.kagan_deg:.0f} degrees)" if spread else ""
+    yield "Planes", " and ".join(map(plane_text, best.planes)) + "  strike/dip/rake" + within
+    yield "Equivalent", "  ".join(plane_text(each.planes[0]) for each in solution.equivalent)
+    if len(solution.families) > 1:
+        yield "Families", "  ".join(plane_text(each.planes[0]) for each in solution.families)
+    axes = zip("TNP", tensor.axes(best.mechanism), strict=True)
+    yield "Axes", "  ".join(f"{name} {axis.trend:.0f}/{axis.plunge:.0f}" for name, axis in axes) + "  trend/plunge"
+    if best.depth_km is not None:
+        yield "Depth", f"{best.depth_km:.1f} km" + _interval_text(spread.depth_km if spread else None, ".1f")
+    if best.m0_nm is not None:
+        yield "Mw", f"{best.mw:.2f}" + _interval_text(spread.mw if spread else None, ".2f")
+        yield "M0", moment_text(best.m0_nm)
+        yield "Tensor", tensor_text(best.tensor_nm)
+        yield "Parts", "DC {} %, CLVD {} %, ISO {} %".format(*map(round, tensor.parts(best.mechanism)))
+        delay = "" if centroid.delay_s is None else f", {centroid.delay_s:+.1f} s from the origin time"
+        fixed = " (fixed)" if centroid.position_fixed else ""
+        yield "Centroid", f"{centroid.latitude:.3f}, {centroid.longitude:.3f}{fixed}{delay}"
+
+
+def _interval_text(interval: tuple[float, float] | None, style: str) -> str:
+    return "" if interval is None else f"  (90 %: {interval[0]:{style}} to {interval[1]:{style}})"
+
+
+def _records_text(solution: Solution) -> str:
+    used, rejected = solution.records_used, solution.records_rejected
+    causes = Counter(reason.partition(":")[0].partition(";")[0] for reason in rejected.values())
+    commonest = ", ".join(f"{cause} ({count})" for cause, count in causes.most_common(3))
+    parts = [f"{len(used)} used, from {len(set(map(station_of, used)))} stations"] if used else []
+    parts += [f"{len(solution.polarities.sign)} polarities"] if solution.polarities else []
+    parts += [f"{len(rejected)} left out, most often: {commonest}"] if rejected else []
+    return "; ".join(parts)

@@ -1,0 +1,185 @@
+"""Solve without a window: from files or a project to a saved project with its results."""
+
+import filecmp
+import itertools
+import os
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from momtens_gui.core.errors import InputError
+from momtens_gui.core.progress import SILENT, Progress
+from momtens_gui.core.project import Project
+from momtens_gui.core.records import Origin
+from momtens_gui.core.settings import BUILT_IN_MODELS, Settings
+from momtens_gui.io import project_file
+from momtens_gui.io.paths import find_ignoring_case
+from momtens_gui.workflow.session import NO_ORIGIN, Session
+
+SIDE_FOLDERS = ("MODELS", "POLAR", "PH_VEL")
+
+
+def is_project(path: Path) -> bool:
+    return path.suffix.lower() == ".spr" and not path.is_dir()
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """Settings with the options of the command line, whose paths count from the working folder.
+
+    The keys are fields of Settings, but `polarities` is a file. A model or band given here holds throughout.
+    """
+    given = {name: value for name, value in changes.items() if value is not None}
+    if "polarities" in given:
+        file = Path(given["polarities"])
+        if not file.is_file():
+            raise InputError(f"{file}: there is no such file. Give --polarities a bulletin or a polarity.sup.")
+        given["polarities"] = replace(settings.polarities, file=str(file.resolve()), use="both")
+    if "model" in given:
+        model = str(given["model"])
+        here = model not in BUILT_IN_MODELS and Path(model).is_file()
+        given |= {"model": str(Path(model).resolve()) if here else model, "source_model": None, "station_models": ()}
+    if "periods_s" in given:
+        given["periods_s"] = tuple(given["periods_s"])
+        given |= {
+            name: replace(getattr(settings, name), periods_s=None) for name in ("spectra", "body_waves", "regional")
+        }
+    return replace(settings, **given).checked()
+
+
+def invert(
+    inputs: Sequence[Path],
+    changes: Mapping[str, Any],
+    out: Path | None = None,
+    overwrite: bool = False,
+    figures: bool = True,
+    progress: Progress = SILENT,
+) -> Project:
+    """Solve one project, or files and folders of data, and save the project. Its last solution is the new one.
+
+    A project stays where it is unless `out` is given. Data go to `out`, else to a new folder named for the event.
+    Another project's file is replaced only with `overwrite`. Nothing is written if there is no solution.
+    """
+    given = _given_project(inputs)
+    settings = changed(given.settings if given else Settings(), changes)
+    if not (inputs or (settings.method == "polarity" and settings.polarities.file)):
+        raise InputError(
+            "There is no input. Name a project, or files and folders of waveforms and station metadata; "
+            "or give --method polarity with --polarities FILE."
+        )
+    require_writable(out or (given.folder if given else Path.cwd()))
+    project = given or Project(Path.cwd() / "event.spr", tuple(path.resolve() for path in inputs))
+    session = Session.load(project, progress.part(0, 0.15))
+    if given is None:
+        path = _new_path(event_name(session.origin(settings)), out, overwrite)
+        session = Session(session.data, _with_side_folders(project.inputs) or path.parent)
+    elif out is None or out.resolve() == given.folder.resolve():
+        path = given.path
+    else:
+        path = _new_path(given.path.stem, out, overwrite)
+    copies = _side_files(session.folder, path.parent, overwrite)
+    project = replace(project, path=session.folder / path.name, settings=settings)
+    project = solved(project, session, progress.part(0.15, 0.9 if figures else 1))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for source, copy in copies:
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
+    project = _moved(project, path)
+    store(project, figures, progress.part(0.9, 1))
+    return project
+
+
+def solved(project: Project, session: Session, progress: Progress = SILENT) -> Project:
+    """The project with the solutions of its settings, the answer last."""
+    for solution in session.build(project.settings, progress):
+        project = project.with_solution(solution)
+    return project
+
+
+def store(project: Project, figures: bool, progress: Progress = SILENT) -> None:
+    """Save a project and, if `figures`, draw its newest solution into the result folders."""
+    project_file.save(project)
+    if figures:
+        from momtens_gui.workflow.figures import write_result_folders
+
+        write_result_folders(project, project.solutions[-1], progress)
+
+
+def event_name(origin: Origin) -> str:
+    """A name for an event's folder and project, such as 2017-11-19-150903-loyalty-islands."""
+    if origin == NO_ORIGIN:
+        return origin.name
+    words = re.findall(r"[^\W_]+", origin.name.lower())
+    return "-".join([f"{origin.utc:%Y-%m-%d-%H%M%S}", *words])[:60].rstrip("-")
+
+
+def require_writable(folder: Path) -> None:
+    """Raise InputError, before any long work, if results could not be put in a folder that may not exist yet."""
+    existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{existing} is a file, so nothing can be put in it. Name a folder.")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError(f"{existing} cannot be written to. Choose another folder for the results, with --out.")
+
+
+def _given_project(inputs: Sequence[Path]) -> Project | None:
+    for path in inputs:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder. Check the name.")
+        if is_project(path) and len(inputs) > 1:
+            raise InputError(f"{path} is a project, which names its own data. Give it alone, or give only the data.")
+    return project_file.load(inputs[0].resolve()) if inputs and is_project(inputs[0]) else None
+
+
+def _with_side_folders(inputs: Sequence[Path]) -> Path | None:
+    """The first input that has MODELS/, POLAR/ or PH_VEL/ in it."""
+    folders = (path for path in inputs if path.is_dir())
+    return next((path for path in folders if any(find_ignoring_case(path, name) for name in SIDE_FOLDERS)), None)
+
+
+def _new_path(name: str, out: Path | None, overwrite: bool) -> Path:
+    """NAME.spr in `out` or in a new folder; numbered if that is taken."""
+    names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+    if out is None:
+        return next(Path(each).resolve() for each in names if overwrite or not Path(each).exists()) / f"{name}.spr"
+    paths = (out.resolve() / f"{each}.spr" for each in names)
+    return next(path for path in paths if overwrite or not path.exists())
+
+
+def _side_files(old: Path, new: Path, overwrite: bool) -> list[tuple[Path, Path]]:
+    """The files of MODELS/, POLAR/ and PH_VEL/ that must be copied for a project to work in another folder."""
+    folders = [found for name in SIDE_FOLDERS if old.is_dir() and (found := find_ignoring_case(old, name))]
+    copies = []
+    for source in (path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()):
+        copy = new / source.relative_to(old)
+        if copy.exists() and filecmp.cmp(source, copy, shallow=False):
+            continue
+        if copy.exists() and not overwrite:
+            raise InputError(f"{copy} differs from {source}. Choose another --out folder, or give --overwrite.")
+        copies.append((source, copy))
+    return copies
+
+
+def _moved(project: Project, path: Path) -> Project:
+    """The project at another path. Files that it names outside the side folders stay where they are."""
+
+    def anchored(choice: str) -> str:
+        stays = choice not in BUILT_IN_MODELS and Path(choice).parts[0].upper() not in SIDE_FOLDERS
+        return str((project.folder / choice).resolve()) if stays and (project.folder / choice).is_file() else choice
+
+    def rebased(settings: Settings) -> Settings:
+        file = settings.polarities.file
+        return replace(
+            settings,
+            model=anchored(settings.model),
+            source_model=settings.source_model and anchored(settings.source_model),
+            station_models=tuple((station, anchored(model)) for station, model in settings.station_models),
+            polarities=replace(settings.polarities, file=file and anchored(file)),
+        )
+
+    if path.parent == project.folder:
+        return replace(project, path=path)
+    solutions = tuple(replace(solution, settings=rebased(solution.settings)) for solution in project.solutions)
+    return replace(project, path=path, settings=rebased(project.settings), solutions=solutions)
