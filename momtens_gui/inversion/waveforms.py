@@ -1,0 +1,204 @@
+"""Waveforms of any kind as a data set: each mechanism gets the bounded time shifts that suit it best."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.jit import kernel
+from momtens_gui.core.progress import parallel_map
+from momtens_gui.core.solution import Candidate, SourceFunction, TraceFit
+from momtens_gui.inversion.dataset import Term
+from momtens_gui.inversion.traces import PAIRS, SUMS, TimedTrace
+
+_PAIR_FACTORS = np.where(PAIRS[0] == PAIRS[1], 1.0, 2.0)
+
+
+class Alignment(NamedTuple):
+    """For each used trace and mechanism (n, k): the index of the best shift, and the weighted sums at that shift."""
+
+    shifts: Array
+    cross: Array
+    power: Array
+
+
+@dataclass(frozen=True, eq=False)
+class WaveformData:
+    """`used` traces with their `weights` on the squared misfit, and `unused` ones that are only shown."""
+
+    kind: str
+    depths_km: Array
+    used: tuple[TimedTrace, ...]
+    weights: Array
+    unused: tuple[TimedTrace, ...] = ()
+
+    @cached_property
+    def stations(self) -> tuple[str, ...]:
+        return tuple(timed.trace.site.station for timed in self.used)
+
+    @property
+    def source_function(self) -> SourceFunction:
+        return self.used[0].source_function
+
+    @cached_property
+    def total(self) -> Array:
+        """Each used trace's weighted energy."""
+        return self.weights * [timed.energy for timed in self.used]
+
+    @cached_property
+    def groups(self) -> Array:
+        """For each used trace, the index of the first trace of its shift group."""
+        _, firsts, which = np.unique([timed.trace.group for timed in self.used], return_index=True, return_inverse=True)
+        return firsts[which]
+
+    @cached_property
+    def shift_counts(self) -> Array:
+        return np.array([len(timed.shifts_s) for timed in self.used])
+
+    @cached_property
+    def sums(self) -> Array:
+        """The weighted sums of TimedTrace as (depth, trace, shift, SUMS), zero beyond a trace's `shift_counts`."""
+        table = np.zeros((len(self.depths_km), len(self.used), self.shift_counts.max(), SUMS))
+        for row, sums in enumerate(parallel_map(lambda timed: timed.sums, self.used)):
+            np.multiply(sums, self.weights[row], out=table[:, row, : sums.shape[1]])
+        return table
+
+    def align(self, mechanisms: Array, depth_index: int) -> Alignment:
+        """The best shifts for tensors (k, 6) of any size."""
+        factors = np.hstack([mechanisms, mechanisms[:, PAIRS[0]] * mechanisms[:, PAIRS[1]] * _PAIR_FACTORS])
+        shape = (len(self.used), len(mechanisms))
+        found = Alignment(np.zeros(shape, np.int64), np.empty(shape), np.empty(shape))
+        factors, columns = np.ascontiguousarray(factors), factors[:, :6].T.copy()
+        _align(self.sums[depth_index], self.shift_counts, self.groups, factors, columns, found)
+        return found
+
+    def terms(self, mechanisms: Array, depth_index: int) -> tuple[Term, ...]:
+        aligned = self.align(mechanisms, depth_index)
+        return (Term(self.kind, self.total, aligned.power, aligned.cross),)
+
+    def evaluate(self, mechanisms: Array, depth_index: int) -> tuple[Array, Array]:
+        """Residuals and moments (k,) of unit mechanisms (k, 6)."""
+        aligned = self.align(mechanisms, depth_index)
+        cross, power = np.maximum(aligned.cross.sum(axis=0), 0), np.maximum(aligned.power.sum(axis=0), 1e-300)
+        return np.sqrt(np.maximum(1 - cross**2 / power / self.total.sum(), 0)), cross / power
+
+    def depth_index(self, source: Candidate) -> int:
+        """The trial depth nearest to a source."""
+        return int(np.argmin(np.abs(self.depths_km - (source.depth_km or 0.0))))
+
+    def shifts_for(self, source: Candidate) -> Array:
+        """The index of each used trace's best shift."""
+        return self.align(np.array([source.mechanism]), self.depth_index(source)).shifts[:, 0]
+
+    def normal_equations(self, shifts: Array) -> tuple[Array, Array]:
+        """The matrices (depth, 6, 6) and right sides (depth, 6) at fixed shift indices (depth, trace)."""
+        depths, traces = np.indices(shifts.shape, sparse=True)
+        sums = self.sums[depths, traces, shifts].sum(axis=1)
+        matrices = np.empty((len(sums), 6, 6))
+        matrices[:, PAIRS[0], PAIRS[1]] = matrices[:, PAIRS[1], PAIRS[0]] = sums[:, 6:]
+        return matrices, sums[:, :6]
+
+    def linear_system(self, depth_index: int, shifts: Array) -> tuple[Array, Array]:
+        """The weighted kernels (sample, 6) and samples of all used traces, at fixed shift indices (trace,)."""
+        kernels = [t.shifted(t.trace.kernels[depth_index], shift) for t, shift in zip(self.used, shifts, strict=True)]
+        return self.joined(kernels).T, self.joined([timed.trace.observed for timed in self.used])
+
+    def joined(self, series: list[Array]) -> Array:
+        """One series (..., time) for each used trace, weighted and set end to end."""
+        return np.concatenate([root * each for root, each in zip(np.sqrt(self.weights), series, strict=True)], axis=-1)
+
+    def fits(self, source: Candidate, depth_index: int) -> dict[str, Any]:
+        mechanism = np.array([source.mechanism])
+        shifts = self.align(mechanism, depth_index).shifts[:, 0]
+        of_group = {timed.trace.group: shift for timed, shift in zip(self.used, shifts, strict=True)}
+        for timed in self.unused:
+            if timed.trace.group not in of_group:
+                single = TimedTrace(timed.trace.at_depths([depth_index]), timed.source_function, timed.fixed_shift_s)
+                alone = WaveformData(self.kind, self.depths_km[[depth_index]], (single,), np.ones(1))
+                of_group[timed.trace.group] = alone.align(mechanism, 0).shifts[0, 0]
+        fits = [
+            self._fit(timed, source, depth_index, int(of_group[timed.trace.group]), used)
+            for traces, used in ((self.used, True), (self.unused, False))
+            for timed in traces
+        ]
+        return {"traces": tuple(sorted(fits, key=lambda fit: (fit.site.route.azimuth_deg, fit.site.id)))}
+
+    def _fit(self, timed: TimedTrace, source: Candidate, depth_index: int, shift: int, used: bool) -> TraceFit:
+        trace, shifts_s = timed.trace, timed.shifts_s
+        synthetic = timed.shifted(source.tensor_nm @ trace.kernels[depth_index], shift)
+        onset_s = shifts_s[shift] + timed.source_function.times_s[0]
+        return TraceFit(
+            self.kind,
+            trace.site,
+            trace.phase,
+            trace.start_s,
+            trace.interval_s,
+            trace.observed,
+            synthetic,
+            shift_s=float(shifts_s[shift]),
+            shift_at_bound=len(shifts_s) > 1 and shift in (0, len(shifts_s) - 1),
+            variance_reduction=float(1 - np.sum((trace.observed - synthetic) ** 2) / max(timed.energy, 1e-300)),
+            used=used,
+            takeoff_deg=None if trace.takeoff_deg is None else float(trace.takeoff_deg[depth_index]),
+            marks=tuple((name, float(times_s[depth_index] + onset_s)) for name, times_s in trace.marks),
+        )
+
+
+@kernel
+def _align(sums: Array, counts: Array, groups: Array, factors: Array, m: Array, found: Alignment) -> None:
+    """For each group, the shift of the largest product with the record, then uphill in correlation coefficient.
+
+    The two differ slightly, since a shift moves some of the synthetic's energy out of the window.
+    `m` holds the mechanisms as (6, k), so that the search over shifts vectorises.
+    """
+    together, largest = np.empty((sums.shape[1], SUMS)), np.empty(len(factors))
+    for leader in range(len(sums)):
+        if groups[leader] != leader:
+            continue
+        chosen, count = found.shifts[leader], counts[leader]
+        for row in range(leader, len(sums)):
+            for shift in range(count if groups[row] == leader else 0):
+                for column in range(SUMS):
+                    together[shift, column] = sums[row, shift, column] + (
+                        together[shift, column] if row > leader else 0
+                    )
+        for shift in range(count):
+            c = together[shift]
+            c0, c1, c2, c3, c4, c5 = c[0], c[1], c[2], c[3], c[4], c[5]
+            for k in range(len(factors)):
+                value = c0 * m[0, k] + c1 * m[1, k] + c2 * m[2, k] + c3 * m[3, k] + c4 * m[4, k] + c5 * m[5, k]
+                better = (value > largest[k]) | (shift == 0)
+                chosen[k] = shift if better else chosen[k]
+                largest[k] = value if better else largest[k]
+        for k in range(len(factors)):
+            chosen[k] = _uphill(together, count, chosen[k], factors[k])
+        for row in range(leader, len(sums)):
+            for k in range(len(factors) if groups[row] == leader else 0):
+                found.shifts[row, k] = chosen[k]
+                found.cross[row, k], found.power[row, k] = _products(sums[row, chosen[k]], factors[k])
+
+
+@kernel
+def _uphill(sums: Array, count: int, shift: int, factors: Array) -> int:
+    cross, power = _products(sums[shift], factors)
+    for step in (-1, 1):
+        while 0 <= shift + step < count:
+            next_cross, next_power = _products(sums[shift + step], factors)
+            if next_cross * abs(next_cross) * power <= cross * abs(cross) * next_power:
+                break
+            shift, cross, power = shift + step, next_cross, next_power
+    return shift
+
+
+@kernel
+def _products(sums: Array, factors: Array) -> tuple[float, float]:
+    cross = power = 0.0
+    for column in range(6):
+        cross += sums[column] * factors[column]
+    for column in range(6, SUMS):
+        power += sums[column] * factors[column]
+    return cross, power
