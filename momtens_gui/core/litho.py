@@ -61,3 +61,12 @@ def model_of(column: Array, name: str = NAME) -> LayeredModel:
 def model_at(latitude: float, longitude: float) -> LayeredModel:
     """The structure at the nearest node, water included."""
     return model_of(nodes().columns[nearest_nodes(latitude, longitude)])
+
+
+def averaged(node_indices: ArrayLike) -> Array:
+    """One column for some nodes: each layer has its mean thickness, and properties weighted by its thicknesses."""
+    columns = nodes().columns[np.ravel(node_indices)]
+    weights = columns[..., :1].copy()
+    weights[:, -1] = columns[:, -1, 2:3] > 0
+    properties = (weights * columns[..., 1:]).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
+    return np.column_stack([columns[..., 0].mean(axis=0), properties])

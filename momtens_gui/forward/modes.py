@@ -1,0 +1,204 @@
+"""Fundamental Rayleigh and Love modes of a spherical, radially anisotropic, anelastic Earth.
+
+The energy functional (Dahlen & Tromp 1998, section 8.9) is discretised with radial spectral elements down to the core.
+Gravity is kept, but not the perturbation of its potential, and an ocean is a mass on the surface's vertical motion.
+The matrices are quadratic in k = sqrt(l (l + 1)). They are positive definite exactly where k lies above that of the
+fundamental mode, so bisection with Cholesky's test cannot lose the mode in a low-velocity layer.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import lapack
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.earth import WATER_DENSITY, Medium, SphericalModel
+from momtens_gui.core.errors import InputError
+from momtens_gui.core.geodesy import EARTH_RADIUS_M
+
+Wave = Literal["rayleigh", "love"]
+
+_GRAVITATION = 6.6723e-11
+_EARTH_MASS_KG = 5.9737e24
+_SPEED_RANGE = (30.0, 11_000.0)
+_BISECTIONS = 13
+_INVERSE_ITERATIONS = 4
+
+# Gauss-Lobatto-Legendre points of order 4, and the matrix from values there to polynomial coefficients.
+_POINTS = np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])
+_WEIGHTS = np.array([9, 49, 64, 49, 9]) / 90
+_ORDER = len(_POINTS) - 1
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_POINTS, increasing=True))
+
+
+def _basis(positions: Array) -> tuple[Array, Array]:
+    """Values and slopes (position, node) of the Lagrange polynomials."""
+    powers = np.vander(positions, _ORDER + 1, increasing=True)
+    return powers @ _TO_COEFFICIENTS, (powers[:, :-1] * np.arange(1, _ORDER + 1)) @ _TO_COEFFICIENTS[1:]
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """One branch at some periods. `order` is l + 1/2, and `q` the temporal quality factor.
+
+    `shapes` (period, element, node, component) holds U and V, or W, normalised so that the integral of
+    density (U^2 + V^2) r^2 dr is 1, with U or W positive at the surface.
+    """
+
+    periods_s: Array
+    order: Array
+    group_velocity: Array
+    q: Array
+    edges_m: Array
+    shapes: Array
+
+    @property
+    def phase_velocity(self) -> Array:
+        return 2 * np.pi * EARTH_RADIUS_M / (self.periods_s * self.order)
+
+    def at(self, depths_m: ArrayLike) -> tuple[Array, Array]:
+        """Eigenfunctions and their derivatives by radius (component, depth, period); on an interface, those below."""
+        depths = np.clip(np.atleast_1d(depths_m), self.edges_m[0], self.edges_m[-1])
+        element = np.minimum(np.searchsorted(self.edges_m, depths, side="right"), len(self.edges_m) - 1) - 1
+        half = np.diff(self.edges_m)[element] / 2
+        values, slopes = _basis((depths - self.edges_m[element]) / half - 1)
+        local = self.shapes[:, element]
+        return np.einsum("dn,pdnc->cdp", values, local), np.einsum("dn,pdnc->cdp", -slopes / half[:, None], local)
+
+
+def fundamental(model: SphericalModel, wave: Wave, periods_s: ArrayLike) -> Modes:
+    """The fundamental mode at each period. The model's speeds hold at 1 Hz, and are dispersed to the period."""
+    system = _system(model, wave)
+    periods = np.atleast_1d(np.asarray(periods_s, dtype=float))
+    order, group_velocity, q, shapes = map(np.array, zip(*map(system.mode, periods.tolist()), strict=True))
+    return Modes(periods, order, group_velocity, q, system.edges_m, shapes)
+
+
+def _mesh(model: SphericalModel) -> tuple[Array, Array, Medium]:
+    """The elements' edges, and the depths and the medium at their nodes. Elements grow with depth."""
+    edges, depths, media = [], [], []
+    for shell in model.shells:
+        top, bottom = np.log(np.array([shell.top_m, shell.bottom_m]) + 30e3)
+        inner = np.exp(np.linspace(top, bottom, int(np.ceil((bottom - top) / 0.42)) + 1))[1:-1] - 30e3
+        own = np.array([shell.top_m, *inner, shell.bottom_m])
+        edges.append(own[:-1])
+        depths.append(own[:-1, None] + np.diff(own)[:, None] * (_POINTS + 1) / 2)
+        media.append(shell.medium(depths[-1]))
+    medium = Medium(*map(np.concatenate, zip(*media, strict=True)))
+    return np.append(np.concatenate(edges), model.shells[-1].bottom_m), np.concatenate(depths), medium
+
+
+class _System:
+    """The matrices of one model and wave. Stiffness is indexed by the power of 1 / Q, then by that of k."""
+
+    def __init__(self, model: SphericalModel, wave: Wave) -> None:
+        self.wave = wave
+        self.edges_m, depths, medium = _mesh(model)
+        self._components = 2 if wave == "rayleigh" else 1
+        half = np.diff(self.edges_m)[:, None] / 2
+        radius = EARTH_RADIUS_M - depths
+        volume = radius**2 * half * _WEIGHTS
+        self._local = _stiffness(wave, medium, radius, half, volume)
+        width = self._local.shape[-1]
+        self._unknowns = _ORDER * self._components * np.arange(len(half))[:, None] + np.arange(width)
+        self._mass = np.bincount(self._unknowns.ravel(), np.repeat(medium.density * volume, self._components))
+        if wave == "rayleigh":
+            self._mass[0] += WATER_DENSITY * model.water_depth_m * radius[0, 0] ** 2
+        row, column = np.tril_indices(width)
+        places = (self._unknowns[:, column] * width + row - column).ravel()
+        entries = self._local[..., row, column].reshape(9, -1)
+        self._bands = np.array([np.bincount(places, each, len(self._mass) * width) for each in entries])
+        self.mode = lru_cache(maxsize=256)(self._mode)
+
+    def _mode(self, period_s: float) -> tuple[float, float, float, Array]:
+        frequency = 2 * np.pi / period_s
+        dispersion = 2 * np.log(period_s) / np.pi
+        bands = self._bands[:3] - dispersion * self._bands[3:6]
+        bands[0].reshape(len(self._mass), -1)[:, 0] -= frequency**2 * self._mass
+        vector = self._shape(bands, frequency)
+        local = vector[self._unknowns]
+        elastic, lossy, second = np.einsum("apeij,eij->ap", self._local, local[:, :, None] * local[:, None, :])
+        constant, linear, square = elastic - dispersion * lossy
+        slope = np.sqrt(max(linear**2 - 4 * square * (constant - frequency**2), 0))
+        k = (slope - linear) / (2 * square)
+        if not (slope > 0 and k > 1):
+            raise self._lost(frequency)
+        order = np.hypot(k, 0.5)
+        group_velocity = EARTH_RADIUS_M * slope / (2 * frequency) * order / k
+        q = frequency**2 / ((lossy - dispersion * second) @ [1, k, k * k])
+        return order, group_velocity, q, local.reshape(len(local), -1, self._components)
+
+    def _shape(self, bands: Array, frequency: float) -> Array:
+        """The eigenvector, by inverse iteration from just above the mode's k."""
+        above, below = frequency * EARTH_RADIUS_M / np.array(_SPEED_RANGE)
+        factor = None
+        for _ in range(_BISECTIONS):
+            k = np.sqrt(above * below)
+            matrix = (np.array([1, k, k * k]) @ bands).reshape(len(self._mass), -1).T
+            trial, failed = lapack.dpbtrf(matrix, lower=1, overwrite_ab=1)
+            if failed:
+                below = k
+            else:
+                above, factor = k, trial
+        if factor is None:
+            raise self._lost(frequency)
+        vector = np.zeros(len(self._mass))
+        vector[:: self._components] = 1
+        for _ in range(_INVERSE_ITERATIONS):
+            vector = lapack.dpbtrs(factor, self._mass * vector, lower=1)[0]
+            vector /= np.copysign(np.sqrt(vector @ (self._mass * vector)), vector[0])
+        return vector
+
+    def _lost(self, frequency: float) -> InputError:
+        return InputError(
+            f"The Earth model has no {self.wave.title()} wave at {2 * np.pi / frequency:.4g} s. "
+            "Check its speeds and Q, or choose other periods."
+        )
+
+
+_system = lru_cache(maxsize=64)(_System)
+
+
+def _stiffness(wave: Wave, medium: Medium, radius: Array, half: Array, volume: Array) -> Array:
+    """Element matrices (power of 1 / Q, power of k, element, unknown, unknown). All loss is in shear."""
+    density, vpv, vph, vsv, vsh, eta, q_mu = medium
+    c11, c33, c44, c66 = (density * speed**2 for speed in (vph, vpv, vsv, vsh))
+    c13 = eta * (c11 - 2 * c44)
+    shear = (c11 + c33 - 2 * c13 + 5 * c66 + 6 * c44) / 15
+    lossy_parts = [(c11, 4 / 3 * shear), (c33, 4 / 3 * shear), (c13, -2 / 3 * shear), (c44, c44), (c66, c66)]
+    c11, c33, c13, c44, c66 = (np.array([whole, part / q_mu, part / q_mu**2]) for whole, part in lossy_parts)
+
+    # Operators (element, node, unknown). A strain is a pair: its part without k, and the factor of k.
+    over_radius = np.eye(_ORDER + 1) / radius[:, :, None]
+    slope = -_basis(_POINTS)[1] / half[:, :, None]
+    if wave == "love":
+        w, zero = over_radius, 0 * over_radius
+        tilt = (slope - w, zero)
+        products = [(c44, tilt, tilt), (c66, (zero, w), (zero, w)), (-2 * c66, (w, zero), (w, zero))]
+    else:
+        u, du, v, dv = (np.kron(each, place) for place in ([1, 0], [0, 1]) for each in (over_radius, slope))
+        zero = 0 * u
+        vertical, areal, tilt = (du, zero), (2 * u, -v), (dv - v, u)
+        mass_above = 4 * np.pi * (np.cumsum(density * volume).reshape(volume.shape) - density * volume / 2)
+        weight = density * _GRAVITATION * (_EARTH_MASS_KG - mass_above) / radius
+        elastic_only = np.array([1.0, 0.0, 0.0])[:, None, None]
+        products = [
+            (c33, vertical, vertical),
+            (2 * c13, vertical, areal),
+            (c11 - c66, areal, areal),
+            (c44, tilt, tilt),
+            (c66, (zero, v), (zero, v)),
+            (-2 * c66, (v, zero), (v, zero)),
+            (elastic_only * 4 * np.pi * _GRAVITATION * (density * radius) ** 2, (u, zero), (u, zero)),
+            (elastic_only * -2 * weight, (u, zero), areal),
+        ]
+    moduli = np.concatenate([modulus * volume for modulus, _, _ in products], axis=-1)
+    left, right = (np.concatenate([product[side] for product in products], axis=2) for side in (1, 2))
+    pairs = np.swapaxes(moduli[:, None, None, :, :, None] * left[:, None], -1, -2) @ right
+    matrices = np.stack([pairs[:, 0, 0], pairs[:, 0, 1] + pairs[:, 1, 0], pairs[:, 1, 1]], axis=1)
+    return (matrices + np.swapaxes(matrices, -1, -2)) / 2
