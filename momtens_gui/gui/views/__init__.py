@@ -1,0 +1,1 @@
+"""The views of a solution, and the widget that shows any figure."""

@@ -1,0 +1,161 @@
+"""The first sheet of a scene as a pyqtgraph item: its zoom, what lies under the pointer, and what is selected."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
+
+from momtens_gui.gui.views import painting
+from momtens_gui.gui.views.painting import PIXELS_PER_POINT
+from momtens_gui.plots.drawing import Drawing, draw
+from momtens_gui.plots.scene import Axis, Box, Handle, Label, Panel, Scene, Shape, circle, joined, rectangle, xy
+
+_GRIP_PT = 4.0
+_LABELS_REACH_PT = 45.0
+_SMALLEST_SHARE = 2e-3
+Zoom = tuple[tuple[float, float], tuple[float, float]]
+_WHOLE: Zoom = ((0.0, 1.0), (0.0, 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Hit:
+    """What lies at a point: always a panel, by its number, and perhaps a key or a handle."""
+
+    index: int
+    key: Any = None
+    tip: str = ""
+    handle: Handle | None = None
+
+
+def handle_line(panel: Panel, axis: str, position_pt: float) -> np.ndarray:
+    box = panel.box
+    return xy(position_pt, (box.top, box.bottom)) if axis == "x" else xy((box.left, box.right), position_pt)
+
+
+def _position_pt(panel: Panel, handle: Handle) -> float:
+    return float(panel.to_sheet(xy(handle.value, handle.value))[0, int(handle.axis == "y")])
+
+
+class Sheet(pg.GraphicsObject):
+    """Works out and paints only the panels that are in sight. `overlay` is drawn on top, during a drag."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemUsesExtendedStyleOption)
+        self.shown = Scene(1, 1)
+        self.dark = False
+        self.is_selected: Callable[[Any], bool] | None = None
+        self.overlay: list[Shape | Label] = []
+        self._zooms: dict[int, Zoom] = {}
+        self._drawings: dict[int, Drawing] = {}
+
+    @property
+    def zoomed(self) -> bool:
+        return bool(self._zooms)
+
+    def show_scene(self, scene: Scene) -> None:
+        """The zoom stays if this is the same figure again."""
+        if (scene.title, len(scene.sheets[0])) != (self.shown.title, len(self.shown.sheets[0])):
+            self._zooms.clear()
+        self.prepareGeometryChange()
+        self.shown, self._drawings = scene, {}
+        self.update()
+
+    def panel(self, index: int) -> Panel:
+        """A panel as it is zoomed."""
+        whole = self.shown.sheets[0][index]
+        if index not in self._zooms:
+            return whole
+        x, y = self._zooms[index]
+        return replace(whole, x=whole.x.between(*x), y=whole.y.between(*y))
+
+    def drawing(self, index: int) -> Drawing:
+        if index not in self._drawings:
+            self._drawings[index] = draw(self.panel(index))
+        return self._drawings[index]
+
+    def move_view(self, index: int, old: tuple[float, float], new: tuple[float, float], factor: float = 1.0) -> None:
+        """Magnify a panel, and bring what lay at one point of the sheet to another."""
+        panel = self.shown.sheets[0][index]
+        edges = Axis(panel.box.left, panel.box.right), Axis(panel.box.bottom, panel.box.top)
+        spans = list(self._zooms.get(index, _WHOLE))
+        for i in range(len(panel.zoom)):
+            low, high = spans[i]
+            share = float(np.clip((high - low) / factor, _SMALLEST_SHARE, 1))
+            start = low + (high - low) * edges[i].fraction(old[i]) - share * edges[i].fraction(new[i])
+            start = float(np.clip(start, 0, 1 - share))
+            spans[i] = (start, start + share)
+        self._zooms[index] = (spans[0], spans[1])
+        if self._zooms[index] == _WHOLE:
+            del self._zooms[index]
+        self._drawings.pop(index, None)
+        self.update()
+
+    def reset_zoom(self) -> None:
+        self._zooms, self._drawings = {}, {}
+        self.update()
+
+    def hit(self, x: float, y: float) -> Hit | None:
+        """A handle, else the nearest target, else the topmost panel that has a key or a zoom."""
+        panels = self.shown.sheets[0]
+        near = [i for i in reversed(range(len(panels))) if panels[i].box.inset(*[-_GRIP_PT] * 4).holds(x, y)]
+        for index in near:
+            panel, drawing = self.panel(index), self.drawing(index)
+            for handle in drawing.handles:
+                if abs(_position_pt(panel, handle) - (x if handle.axis == "x" else y)) <= _GRIP_PT:
+                    return Hit(index, panel.key, handle.tip, handle)
+            for targets in reversed(drawing.targets):
+                distances = np.nan_to_num(np.hypot(*(targets.points - (x, y)).T), nan=np.inf)
+                if distances.size and distances.min() <= targets.radius_pt:
+                    key = targets.keys[int(distances.argmin())]
+                    return Hit(index, key, targets.tip(key))
+        active = (i for i in near if panels[i].box.holds(x, y) and (panels[i].key is not None or panels[i].zoom))
+        return next((Hit(i, panels[i].key, panels[i].tip) for i in active), None)
+
+    def selected_boxes(self) -> list[Box]:
+        chosen = self.is_selected
+        return [p.box for p in self.shown.sheets[0] if chosen and p.key is not None and chosen(p.key)]
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, self.shown.width * PIXELS_PER_POINT, self.shown.height * PIXELS_PER_POINT)
+
+    def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, _: QWidget | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        exposed = option.exposedRect
+        top, bottom = exposed.top() / PIXELS_PER_POINT, exposed.bottom() / PIXELS_PER_POINT
+        for index, panel in enumerate(self.shown.sheets[0]):
+            if panel.box.bottom + _LABELS_REACH_PT > top and panel.box.top - _LABELS_REACH_PT / 3 < bottom:
+                painting.paint(painter, self.drawing(index), self.dark)
+                for shape in self._screen_marks(index):
+                    painting.paint_shape(painter, shape, self.dark)
+        for mark in self.overlay:
+            if isinstance(mark, Shape):
+                painting.paint_shape(painter, mark, self.dark)
+            else:
+                painting.paint_label(painter, mark, self.dark)
+
+    def _screen_marks(self, index: int) -> Iterator[Shape]:
+        """Handles and the marks of the selection, which exported figures do not have."""
+        panel, drawing = self.panel(index), self.drawing(index)
+        for handle in drawing.handles:
+            line = handle_line(panel, handle.axis, _position_pt(panel, handle))
+            if panel.box.inset(-1, -1, -1, -1).holds(*line[0]):
+                yield Shape(line, "blue", None, 0.6)
+                yield Shape(line.mean(axis=0) + circle(2.0, 12), "blue", "paper", 0.6)
+        if self.is_selected is None:
+            return
+        if panel.key is not None and self.is_selected(panel.key):
+            box = panel.box
+            yield Shape(rectangle(box.left, box.right, box.top, box.bottom), "orange", None, 1.5)
+        for targets in drawing.targets:
+            rows = [i for i in np.flatnonzero(panel.box.holds(*targets.points.T)) if self.is_selected(targets.keys[i])]
+            yield Shape(
+                joined(targets.points[rows][:, None] + circle(targets.radius_pt + 1.5, 32)), "orange", None, 1.8
+            )

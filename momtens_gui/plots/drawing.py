@@ -1,0 +1,143 @@
+"""A panel worked out into what a renderer draws: shapes, labels and images in points on the sheet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.plots import lettering
+from momtens_gui.plots.scene import (
+    SMALL_PT,
+    TEXT_PT,
+    Box,
+    Handle,
+    Image,
+    Item,
+    Label,
+    Markers,
+    Panel,
+    Shape,
+    Targets,
+    circle,
+    joined,
+    rectangle,
+    xy,
+)
+
+BASELINE_DROP = 0.35
+"""How far a label's baseline lies below its point, as a share of the text's size."""
+DASHES_PT = (3.0, 2.0)
+_TICK_PT = 2.5
+_FAR_PT = 3e4
+_SYMBOLS = {
+    "circle": circle(0.5, 12),
+    "square": rectangle(-0.44, 0.44, -0.44, 0.44),
+    "diamond": circle(0.62, 4),
+    "triangle": np.array([[0, -0.62], [0.56, 0.36], [-0.56, 0.36], [0, -0.62]]),
+    "star": -circle(1, 10)[:, ::-1] * np.resize([0.62, 0.26], 11)[:, None],
+    "cross": np.array([[-0.4, -0.4], [0.4, 0.4], [np.nan, np.nan], [-0.4, 0.4], [0.4, -0.4]]),
+}
+
+
+@dataclass(eq=False)
+class Drawing:
+    """`inside` is drawn first and cut to `clip`; `outside` is drawn over it."""
+
+    clip: Box | None
+    inside: list[Shape | Image] = field(default_factory=list)
+    outside: list[Shape | Label] = field(default_factory=list)
+    targets: list[Targets] = field(default_factory=list)
+    handles: list[Handle] = field(default_factory=list)
+
+
+def draw(panel: Panel) -> Drawing:
+    """Place every item of a panel, and add its frame and numbers."""
+    drawing = Drawing(panel.box if panel.framed or panel.zoom else None)
+    labels = []
+    for item in _items(panel):
+        if isinstance(item, Shape):
+            drawing.inside.append(placed(item, panel))
+        elif isinstance(item, Markers):
+            outlines = _on_sheet(item.points, panel)[:, None] + item.size_pt * _SYMBOLS[item.symbol]
+            drawing.inside.append(Shape(joined(outlines), item.stroke, item.fill, 0.6))
+        elif isinstance(item, Image):
+            (left, bottom), (right, top) = _on_sheet(np.array(item.corners, dtype=float), panel)
+            drawing.inside.append(Image(item.pixels, ((left, bottom), (right, top))))
+        elif isinstance(item, Targets):
+            drawing.targets.append(replace(item, points=_on_sheet(item.points, panel)))
+        elif isinstance(item, Handle):
+            drawing.handles.append(item)
+        else:
+            labels.append(item)
+    if panel.framed:
+        drawing.outside += _frame(panel)
+    drawing.outside += _labels(labels, panel, drawing.clip)
+    return drawing
+
+
+def placed(shape: Shape, panel: Panel) -> Shape:
+    """A shape in points on the sheet."""
+    points = _on_sheet(shape.points, panel)
+    if shape.offsets_pt is not None:
+        points = points + shape.offsets_pt
+    return Shape(points, shape.stroke, shape.fill, shape.width_pt, shape.dashed)
+
+
+def _on_sheet(points: Array, panel: Panel) -> Array:
+    return np.clip(panel.to_sheet(points), -_FAR_PT, panel.box.bottom + _FAR_PT)
+
+
+def _items(panel: Panel) -> list[Item]:
+    return [each for item in panel.items for each in (item(panel) if callable(item) else (item,))]
+
+
+def _labels(labels: list[Label], panel: Panel, clip: Box | None) -> list[Label]:
+    """Labels on the sheet, less those zoomed out of sight and the optional ones that would collide."""
+    points = panel.to_sheet(np.array([(label.x, label.y) for label in labels], dtype=float).reshape(-1, 2)).tolist()
+    visible = clip and clip.inset(-0.01, -0.01, -0.01, -0.01)
+    kept: list[Label] = []
+    taken: list[tuple[float, float, float, float]] = []
+    for label, (x, y) in zip(labels, points, strict=True):
+        if not np.isfinite(x + y) or (visible and not visible.holds(x, y)):
+            continue
+        x, y = x + label.offset_pt[0], y + label.offset_pt[1]
+        width = lettering.width_pt(label.text, label.size_pt, label.bold)
+        left, top = x - label.align * width, y - label.size_pt / 2
+        right, bottom = left + width, top + label.size_pt
+        if label.optional and (
+            (visible and not (visible.holds(left, top) and visible.holds(right, bottom)))
+            or any(left < r and l < right and top < b and t < bottom for l, t, r, b in taken)  # noqa: E741
+        ):
+            continue
+        taken.append((left, top, right, bottom))
+        kept.append(
+            Label(x, y, label.text, label.align, label.size_pt, label.colour, label.bold, upright=label.upright)
+        )
+    return kept
+
+
+def _frame(panel: Panel) -> list[Shape | Label]:
+    box = panel.box
+    size = TEXT_PT if min(box.width, box.height) > 100 else SMALL_PT
+    x_ticks = lettering.ticks(panel.x, max(3, int(box.width / (size * 4.6))))
+    y_ticks = lettering.ticks(panel.y, max(3, int(box.height / (size * 3.6))))
+    xs = [box.left + box.width * panel.x.fraction(value) for value, _ in x_ticks]
+    ys = [box.bottom - box.height * panel.y.fraction(value) for value, _ in y_ticks]
+    lines = [rectangle(box.left, box.right, box.top, box.bottom)]
+    lines += [xy(x, (box.bottom, box.bottom + _TICK_PT)) for x in xs]
+    lines += [xy((box.left - _TICK_PT, box.left), y) for y in ys]
+    marks: list[Shape | Label] = [Shape(joined(lines), "muted", None, 0.5)]
+    below, beside = box.bottom + _TICK_PT + 0.8 * size, box.left - _TICK_PT - 1.5
+    if panel.x.numbered:
+        marks += [Label(x, below, text, 0.5, size) for x, (_, text) in zip(xs, x_ticks, strict=True)]
+        below += 1.35 * size
+    if panel.y.numbered:
+        marks += [Label(beside, y, text, 1, size) for y, (_, text) in zip(ys, y_ticks, strict=True)]
+        beside -= max((lettering.width_pt(text, size) for _, text in y_ticks), default=0)
+    if panel.x.label:
+        marks.append(Label(box.centre[0], below, panel.x.label, 0.5, size))
+    if panel.y.label:
+        marks.append(Label(beside - size, box.centre[1], panel.y.label, 0.5, size, upright=True))
+    return marks

@@ -1,0 +1,19 @@
+"""What a click on a figure picks. Besides these, a key may be a Candidate or the row of a catalogue."""
+
+from typing import NamedTuple
+
+
+class StationKey(NamedTuple):
+    """A station (NET.STA), and where the figure shows one record of it, the kind of data and the record's id."""
+
+    station: str
+    kind: str = ""
+    record: str = ""
+
+
+class PeriodKey(NamedTuple):
+    """The shortest (`end` 0) or the longest (1) period in s of a record's range."""
+
+    record: str
+    end: int
+    range_s: tuple[float, float]
