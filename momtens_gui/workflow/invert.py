@@ -74,19 +74,17 @@ def invert(
     session = Session.load(project, progress.part(0, 0.15))
     if given is None:
         path = _new_path(event_name(session.origin(settings)), out, overwrite)
-        session = Session(session.data, _with_side_folders(project.inputs) or path.parent)
+        session = Session(session.data, with_side_folders(project.inputs) or path.parent)
     elif out is None or out.resolve() == given.folder.resolve():
         path = given.path
     else:
         path = _new_path(given.path.stem, out, overwrite)
-    copies = _side_files(session.folder, path.parent, overwrite)
+    _side_files(session.folder, path.parent, overwrite)  # a clash should show before the long work
     project = replace(project, path=session.folder / path.name, settings=settings)
     project = solved(project, session, progress.part(0.15, 0.9 if figures else 1))
     path.parent.mkdir(parents=True, exist_ok=True)
-    for source, copy in copies:
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source, copy)
-    project = _moved(project, path)
+    copy_side_folders(session.folder, path.parent, overwrite)
+    project = moved(project, path)
     store(project, figures, progress.part(0.9, 1))
     return project
 
@@ -133,7 +131,7 @@ def _given_project(inputs: Sequence[Path]) -> Project | None:
     return project_file.load(inputs[0].resolve()) if inputs and is_project(inputs[0]) else None
 
 
-def _with_side_folders(inputs: Sequence[Path]) -> Path | None:
+def with_side_folders(inputs: Sequence[Path]) -> Path | None:
     """The first input that has MODELS/, POLAR/ or PH_VEL/ in it."""
     folders = (path for path in inputs if path.is_dir())
     return next((path for path in folders if any(find_ignoring_case(path, name) for name in SIDE_FOLDERS)), None)
@@ -148,8 +146,15 @@ def _new_path(name: str, out: Path | None, overwrite: bool) -> Path:
     return next(path for path in paths if overwrite or not path.exists())
 
 
+def copy_side_folders(old: Path, new: Path, overwrite: bool = False) -> None:
+    """Copy MODELS/, POLAR/ and PH_VEL/, so that a project works in another folder."""
+    for source, copy in _side_files(old, new, overwrite):
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
+
+
 def _side_files(old: Path, new: Path, overwrite: bool) -> list[tuple[Path, Path]]:
-    """The files of MODELS/, POLAR/ and PH_VEL/ that must be copied for a project to work in another folder."""
+    """Each file that is still to be copied, and where to."""
     folders = [found for name in SIDE_FOLDERS if old.is_dir() and (found := find_ignoring_case(old, name))]
     copies = []
     for source in (path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()):
@@ -157,12 +162,12 @@ def _side_files(old: Path, new: Path, overwrite: bool) -> list[tuple[Path, Path]
         if copy.exists() and filecmp.cmp(source, copy, shallow=False):
             continue
         if copy.exists() and not overwrite:
-            raise InputError(f"{copy} differs from {source}. Choose another --out folder, or give --overwrite.")
+            raise InputError(f"{copy} is there already and differs from {source}. Choose another folder.")
         copies.append((source, copy))
     return copies
 
 
-def _moved(project: Project, path: Path) -> Project:
+def moved(project: Project, path: Path) -> Project:
     """The project at another path. Files that it names outside the side folders stay where they are."""
 
     def anchored(choice: str) -> str:
