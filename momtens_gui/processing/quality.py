@@ -1,11 +1,18 @@
-"""Faults that show in a record by itself: no signal, gaps, clipping, too little length."""
+"""Faults that show in a record by itself: no signal, gaps, clipping, glitches, steps, too little length."""
 
 import numpy as np
 
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.records import Record, Span
+from momtens_gui.processing import filters
 
 _HARMLESS_GAP_S = 1.0
+# The share of the peak that a ceiling may be thick, and how many samples too many must lie in it.
+_CEILINGS = ((0.03, 8), (0.002, 3))
+_GLITCH_SURROUNDINGS = 40
+_GLITCH_CONTRAST = 30.0
+_STEP_RATIO = 3.0
+_STEP_SHARE = 0.6
 
 
 def spans(flags: Array, start_s: float, interval_s: float) -> tuple[Span, ...]:
@@ -25,18 +32,58 @@ def is_dead(samples: Array) -> bool:
 def clipped_spans(samples: Array, start_s: float, interval_s: float) -> tuple[Span, ...]:
     """Where the samples pile up against a ceiling or a floor, which may lie below the digitiser's limit.
 
-    A smooth wave spends little more time in the top 3 % of its range than in the 3 % below that.
+    A smooth crest spends as long within some share of its peak as in the three such shares below. A wide share finds
+    the soft ceiling of a sensor, and a narrow one a digitiser's hard ceiling that was only touched.
     """
     centred = samples - np.median(samples)
     flags = np.zeros(len(samples), dtype=bool)
     for side in (centred, -centred):
         peak = side.max()
-        top = side > 0.97 * peak
-        below = np.count_nonzero(side > 0.88 * peak) - np.count_nonzero(top)
-        if peak > 0.3 * np.abs(centred).max() and np.count_nonzero(top) > 3 * below + 8:
-            flags |= top
+        if peak <= 0.3 * np.abs(centred).max():
+            continue
+        # Rounding to whole counts flattens the crests of a weak record.
+        rounding = float(np.all(samples[side == peak] % 1 == 0))
+        high = side[side > 0.8 * peak]
+        for share, excess in _CEILINGS:
+            top, near = np.count_nonzero(high > (1 - share) * peak), np.count_nonzero(high > (1 - 4 * share) * peak)
+            if share * peak > 2 * rounding and top > 3 * (near - top) + excess:
+                flags |= side > (1 - share) * peak
     found = spans(flags, start_s, interval_s)
     return ((found[0][0], found[-1][1]),) if found else ()
+
+
+def glitch(record: Record, start_s: float, end_s: float) -> str | None:
+    """The spike or jump in a window that is as large as the waves, if there is one.
+
+    Unlike a wave, it is as abrupt as the sampling allows, and has no coda.
+    """
+    first, last = np.searchsorted(record.times_s, [start_s, end_s])
+    samples = record.samples[first:last]
+    if len(samples) < 2 * _GLITCH_SURROUNDINGS:
+        return None
+    jumps = np.abs(np.diff(samples))
+    at = int(np.argmax(jumps))
+    before, after = jumps[max(at - _GLITCH_SURROUNDINGS, 0) : at + 1], jumps[at : at + _GLITCH_SURROUNDINGS]
+    lone = jumps[at] > _GLITCH_CONTRAST * max(np.median(before), np.median(after))
+    abrupt = np.abs(np.diff(samples[max(at - 6, 0) : at + 8], 6)).max() > 5 * jumps[at]
+    if lone and abrupt and jumps[at] > 0.3 * np.ptp(samples):
+        return f"glitch: a spike or jump at {record.times_s[first + at]:.0f} s after the origin"
+    return None
+
+
+def long_period_step(record: Record, periods_s: tuple[float, float], times_s: Array, observed: Array) -> str | None:
+    """Whether a tilt or a sensor's own step makes up much of `observed`, the record in a band at some times.
+
+    A step in acceleration grows in displacement as the square of the period, while a wave and its static offset do not
+    grow at all. So the step stands out at longer periods, from which its share of the band follows.
+    """
+    longer_s = (_STEP_RATIO * periods_s[0], _STEP_RATIO * periods_s[1])
+    end_s = min(times_s[-1] + longer_s[1] / 2, record.end_s)
+    slow = filters.band_passed(record, longer_s, np.arange(times_s[0], end_s, periods_s[0] / 4))
+    share = np.abs(slow).max() / _STEP_RATIO**2 / max(np.abs(observed).max(), 1e-300)
+    if share > _STEP_SHARE:
+        return f"long-period step or tilt: it explains about {min(share, 1):.0%} of the amplitude in the band"
+    return None
 
 
 def shortfall(record: Record, start_s: float, end_s: float) -> str | None:
