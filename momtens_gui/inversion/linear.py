@@ -26,7 +26,7 @@ _UNRESOLVED_AMPLIFICATION = 12.0
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
-    """The tensor in N m, the singular values over the largest, and the names of components that the data hardly feel."""
+    """The tensor in N m, the singular values over the largest, and the components that the data hardly feel."""
 
     tensor_nm: Array
     singular_values: tuple[float, ...]

@@ -96,9 +96,8 @@ def errors(data: WaveformData, source: Candidate, plane: Array) -> Array:
         moves = np.array([np.linalg.solve(curvature - own.T @ own, left @ own) for own, left in parts])
         variances = np.maximum(variances, (len(names) - 1) * moves.var(axis=0))
     widths = special.stdtrit(max(len(names) - 1, 1), 0.95) * np.sqrt(variances[:4]) / scales[:4]
-    depths_km = data.depths_km[_neighbours(data, source)]
-    least = [0.5, 0.5, 0.5, np.ptp(depths_km) / 4]
-    return np.clip(widths, least, [180, 90, 180, np.ptp(data.depths_km)])
+    half_steps = [0.5, 0.5, 0.5, np.ptp(data.depths_km[_neighbours(data, source)]) / 4]
+    return np.minimum(np.hypot(widths, half_steps), [180, 90, 180, np.ptp(data.depths_km)])
 
 
 def _neighbours(data: WaveformData, source: Candidate) -> Array:

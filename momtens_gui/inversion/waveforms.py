@@ -70,11 +70,9 @@ class WaveformData:
     def align(self, mechanisms: Array, depth_index: int) -> Alignment:
         """The best shifts for tensors (k, 6) of any size."""
         factors = np.hstack([mechanisms, mechanisms[:, PAIRS[0]] * mechanisms[:, PAIRS[1]] * _PAIR_FACTORS])
-        shape = (len(self.used), len(mechanisms))
-        found = Alignment(np.zeros(shape, np.int64), np.empty(shape), np.empty(shape))
-        factors, columns = np.ascontiguousarray(factors), factors[:, :6].T.copy()
-        _align(self.sums[depth_index], self.shift_counts, self.groups, factors, columns, found)
-        return found
+        factors, sums = np.ascontiguousarray(factors), self.sums[depth_index]
+        shifts = _best_shifts(sums, self.shift_counts, self.groups, factors, factors[:, :6].T.copy())
+        return Alignment(shifts, *_products(sums, factors, shifts))
 
     def terms(self, mechanisms: Array, depth_index: int) -> tuple[Term, ...]:
         aligned = self.align(mechanisms, depth_index)
@@ -149,56 +147,60 @@ class WaveformData:
 
 
 @kernel
-def _align(sums: Array, counts: Array, groups: Array, factors: Array, m: Array, found: Alignment) -> None:
+def _best_shifts(sums: Array, counts: Array, groups: Array, factors: Array, m: Array) -> Array:
     """For each group, the shift of the largest product with the record, then uphill in correlation coefficient.
 
     The two differ slightly, since a shift moves some of the synthetic's energy out of the window.
     `m` holds the mechanisms as (6, k), so that the search over shifts vectorises.
     """
-    together, largest = np.empty((sums.shape[1], SUMS)), np.empty(len(factors))
+    shifts = np.empty((len(sums), len(factors)), np.int64)
+    c, largest, chosen = np.empty((sums.shape[1], SUMS)), np.empty(len(factors)), np.empty(len(factors), np.int64)
     for leader in range(len(sums)):
         if groups[leader] != leader:
             continue
-        chosen, count = found.shifts[leader], counts[leader]
+        count = counts[leader]
         for row in range(leader, len(sums)):
             for shift in range(count if groups[row] == leader else 0):
                 for column in range(SUMS):
-                    together[shift, column] = sums[row, shift, column] + (
-                        together[shift, column] if row > leader else 0
-                    )
+                    c[shift, column] = sums[row, shift, column] + (c[shift, column] if row > leader else 0.0)
         for shift in range(count):
-            c = together[shift]
-            c0, c1, c2, c3, c4, c5 = c[0], c[1], c[2], c[3], c[4], c[5]
+            c0, c1, c2, c3, c4, c5 = c[shift, 0], c[shift, 1], c[shift, 2], c[shift, 3], c[shift, 4], c[shift, 5]
             for k in range(len(factors)):
                 value = c0 * m[0, k] + c1 * m[1, k] + c2 * m[2, k] + c3 * m[3, k] + c4 * m[4, k] + c5 * m[5, k]
                 better = (value > largest[k]) | (shift == 0)
                 chosen[k] = shift if better else chosen[k]
                 largest[k] = value if better else largest[k]
         for k in range(len(factors)):
-            chosen[k] = _uphill(together, count, chosen[k], factors[k])
+            shift, step, best = chosen[k], -1, -1e300
+            while step <= 1:
+                cross = power = 0.0
+                for column in range(6):
+                    cross += c[shift, column] * factors[k, column]
+                for column in range(6, SUMS):
+                    power += c[shift, column] * factors[k, column]
+                gain = cross * abs(cross) / max(power, 1e-300)
+                if gain > best:
+                    chosen[k], best = shift, gain
+                else:
+                    step += 2
+                while step <= 1 and not 0 <= chosen[k] + step < count:
+                    step += 2
+                shift = chosen[k] + step
         for row in range(leader, len(sums)):
             for k in range(len(factors) if groups[row] == leader else 0):
-                found.shifts[row, k] = chosen[k]
-                found.cross[row, k], found.power[row, k] = _products(sums[row, chosen[k]], factors[k])
+                shifts[row, k] = chosen[k]
+    return shifts
 
 
 @kernel
-def _uphill(sums: Array, count: int, shift: int, factors: Array) -> int:
-    cross, power = _products(sums[shift], factors)
-    for step in (-1, 1):
-        while 0 <= shift + step < count:
-            next_cross, next_power = _products(sums[shift + step], factors)
-            if next_cross * abs(next_cross) * power <= cross * abs(cross) * next_power:
-                break
-            shift, cross, power = shift + step, next_cross, next_power
-    return shift
-
-
-@kernel
-def _products(sums: Array, factors: Array) -> tuple[float, float]:
-    cross = power = 0.0
-    for column in range(6):
-        cross += sums[column] * factors[column]
-    for column in range(6, SUMS):
-        power += sums[column] * factors[column]
-    return cross, power
+def _products(sums: Array, factors: Array, shifts: Array) -> tuple[Array, Array]:
+    crosses, powers = np.empty(shifts.shape), np.empty(shifts.shape)
+    for row in range(len(sums)):
+        for k in range(len(factors)):
+            shift, cross, power = shifts[row, k], 0.0, 0.0
+            for column in range(6):
+                cross += sums[row, shift, column] * factors[k, column]
+            for column in range(6, SUMS):
+                power += sums[row, shift, column] * factors[k, column]
+            crosses[row, k], powers[row, k] = cross, power
+    return crosses, powers
