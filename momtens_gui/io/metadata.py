@@ -1,0 +1,169 @@
+"""What station files say about channels, and how that is joined to the waveforms."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from momtens_gui.core.records import Channel, Response
+from momtens_gui.io.values import date_text
+
+ANY = "*"
+_LEAST_MOTION_M = 1e-12
+_ROTATED_FROM = {"R": "NE12", "T": "EN21"}
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    """What one file says about a channel, or with ANY as its code a whole station, during some time.
+
+    `problem` says why it has no response. A `secondary` epoch yields to the waveform's own header and to other files.
+    """
+
+    network: str
+    station: str
+    location: str = ANY
+    code: str = ANY
+    start_time: float = -math.inf
+    end_time: float = math.inf
+    latitude: float | None = None
+    longitude: float | None = None
+    azimuth_deg: float | None = None
+    dip_deg: float | None = None
+    response: Response | None = None
+    problem: str | None = None
+    secondary: bool = False
+    path: str = ""
+
+
+def clean_code(code: str | None) -> str:
+    """A code in capitals, with nothing that would break a record's id. The spellings of a blank become empty."""
+    code = "".join(c if c.isprintable() and c not in ".#" else "_" for c in (code or "").strip(" \0").upper())
+    return "" if code in ("--", "-", "__", "??", "-12345") else code
+
+
+def position(latitude: float | None, longitude: float | None) -> tuple[float, float] | tuple[None, None]:
+    """Coordinates if they are on the globe, with the longitude within 180 degrees of Greenwich."""
+    if latitude is None or longitude is None or not (abs(latitude) <= 90 and -360 <= longitude <= 360):
+        return None, None
+    return latitude, longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
+
+
+def attach(channels: Iterable[Channel], epochs: Iterable[Epoch]) -> tuple[list[Channel], list[str]]:
+    """The channels with their coordinates, orientation and response, and notices of files that disagree."""
+    by_station: defaultdict[str, list[Epoch]] = defaultdict(list)
+    for epoch in epochs:
+        by_station[epoch.station].append(epoch)
+    notices: list[str] = []
+    joined = [_joined(channel, by_station[channel.station], notices) for channel in channels]
+    return _with_known_networks(joined), notices
+
+
+def _joined(channel: Channel, epochs: list[Epoch], notices: list[str]) -> Channel:
+    time = channel.start_time + min(len(channel.samples) * channel.interval_s / 2, 600.0)
+    station = [e for e in epochs if e.network in (channel.network, "", ANY) or not channel.network]
+    # Of epochs that overlap, the one that began last holds.
+    station.sort(key=lambda e: (e.secondary, e.code == ANY, e.location == ANY, -e.start_time))
+    current = [e for e in station if e.start_time <= time <= e.end_time]
+    sensor = [e for e in current if e.location in (channel.location, ANY)]
+    own = [e for e in sensor if e.code == channel.code]
+
+    places = [e for e in (*own, *current, *station) if e.latitude is not None]
+    trusted = [e for e in places if not e.secondary and e.start_time <= time <= e.end_time]
+    if place := next(iter(trusted if channel.latitude is not None else trusted or places), None):
+        channel = replace(channel, latitude=place.latitude, longitude=place.longitude)
+    has_orientation = channel.dip_deg is not None
+    if aimed := next((e for e in own if e.dip_deg is not None and not (e.secondary and has_orientation)), None):
+        azimuth_deg = channel.azimuth_deg if aimed.azimuth_deg is None else aimed.azimuth_deg
+        channel = replace(channel, azimuth_deg=azimuth_deg, dip_deg=aimed.dip_deg)
+    if channel.response is not None or channel.units not in (None, "counts"):
+        return channel
+
+    found = (
+        [e for e in own if e.response]
+        or _before_rotation(channel, sensor)
+        or [e for e in sensor if e.code == ANY and e.response]
+    )
+    if not found or found[0].response is None:
+        return replace(channel, problem=channel.problem or _mismatch(channel, time, own, station, epochs))
+    if rival := next((e for e in found if e.code == found[0].code and _differ(e, found[0])), None):
+        notices.append(f"{found[0].path} and {rival.path} give {channel.id} different responses; the first is used.")
+    if problem := _not_counts(channel, found[0].response):
+        return replace(channel, problem=channel.problem or problem)
+    return replace(channel, response=found[0].response, problem=None)
+
+
+def _before_rotation(channel: Channel, sensor: list[Epoch]) -> list[Epoch]:
+    """For R or T in counts: a horizontal's epochs, if both horizontals have much the same response."""
+    codes = [channel.code[:-1] + letter for letter in _ROTATED_FROM.get(channel.code[-1:], "")]
+    found = [e for code in codes for e in sensor if e.code == code and e.response]
+    return [] if any(_differ(e, found[0], 0.1) for e in found) else found
+
+
+def _differ(a: Epoch, b: Epoch, tolerance: float = 0.05) -> bool:
+    if a is b or a.response is None or b.response is None:
+        return False
+    with np.errstate(all="ignore"):
+        first, second = (response.per_metre(np.array([0.01, 0.1])) for response in (a.response, b.response))
+        return bool((np.abs(first - second) > tolerance * np.abs(second)).any())
+
+
+def _not_counts(channel: Channel, response: Response) -> str | None:
+    """Why a response cannot apply: it would leave less motion than the quietest place on Earth has."""
+    with np.errstate(all="ignore"):
+        spread = float(np.fmax.reduce(channel.samples)) - float(np.fmin.reduce(channel.samples))
+        if 0 < spread < min(1.0, _LEAST_MOTION_M * np.abs(response.per_metre(np.array([0.2])))[0]):
+            return f"its samples span only {spread:.1g}, so they are already corrected, and not counts"
+    return None
+
+
+def _mismatch(
+    channel: Channel, time: float, own: Sequence[Epoch], station: Sequence[Epoch], named: Sequence[Epoch]
+) -> str:
+    """Which part of the channel's name, or its time, the metadata fail to match."""
+    if own:
+        return next((e.problem for e in own if e.problem), "its metadata hold no response")
+    if not station:
+        networks = ", ".join(sorted({e.network for e in named}))
+        return (
+            f"the metadata have {channel.station} in network {networks}, not {channel.network}"
+            if named
+            else (f"no metadata for station {channel.station}")
+        )
+    coded = [e for e in station if e.code == channel.code]
+    if located := [e for e in coded if e.location in (channel.location, ANY)]:
+        nearest = min(located, key=lambda e: min(abs(e.start_time - time), abs(e.end_time - time)))
+        return (
+            f"its nearest metadata epoch runs from {date_text(nearest.start_time)} to {date_text(nearest.end_time)}, "
+            f"and the record is of {date_text(time)}"
+        )
+    if coded:
+        locations = " or ".join(sorted({f"'{e.location}'" for e in coded}))
+        return f"the record has location '{channel.location}', and the metadata have {locations}"
+    codes = ", ".join(sorted({e.code for e in station} - {ANY})[:9])
+    return (
+        f"the metadata have {codes}, not {channel.code}" if codes else "the metadata give only its station's position"
+    )
+
+
+def _with_known_networks(channels: list[Channel]) -> list[Channel]:
+    """A record without a network takes that of the station with its name and place, so that doubles are seen."""
+    named = {c.station: c for c in channels if c.network and c.latitude is not None}
+    taken = {c.id for c in channels}
+    result = []
+    for channel in channels:
+        twin = named.get(channel.station)
+        if twin and not channel.network and _same_place(channel, twin):
+            adopted = replace(channel, network=twin.network)
+            channel = channel if adopted.id in taken else adopted
+        result.append(channel)
+    return result
+
+
+def _same_place(a: Channel, b: Channel) -> bool:
+    offsets = np.array([a.latitude, a.longitude], dtype=float) - np.array([b.latitude, b.longitude], dtype=float)
+    return bool((np.abs(offsets) < 0.02).all())
