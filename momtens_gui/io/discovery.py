@@ -12,10 +12,25 @@ from typing import Any
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.core.records import Channel, EventData, Origin
-from momtens_gui.io import events, inventories, metadata, origins, pole_zero, sac, station_tables, stationxml, waveforms
+from momtens_gui.io import (
+    css,
+    css_tables,
+    events,
+    inventories,
+    metadata,
+    origins,
+    pole_zero,
+    sac,
+    station_tables,
+    stationxml,
+    waveforms,
+)
+from momtens_gui.io.data_sets import find_data_sets
 from momtens_gui.io.kinds import Kind, kind_of
 from momtens_gui.io.sources import Source, Walk
 from momtens_gui.io.text import decode
+
+__all__ = ["find_data_sets", "from_obspy", "read_inputs"]
 
 _UNRELATED = re.compile(
     r"(readme|licen[cs]e|thumbs|desktop|polarity|bulletin).*"
@@ -42,9 +57,8 @@ class _Found:
         for remark in remarks:
             self.remarks[remark].append(channel.path)
 
-    def data(self, finished: Sequence[Channel] = ()) -> EventData:
-        """Everything joined. `finished` channels need no joining of segments."""
-        channels, disagreements = metadata.attach([*waveforms.joined(self.segments), *finished], self.epochs)
+    def data(self) -> EventData:
+        channels, disagreements = metadata.attach(waveforms.joined(self.segments), self.epochs)
         ranked, choice = origins.ranked(self.origins, self.header_origins, channels)
         remarks = [f"The headers of {_some(names)} {remark}." for remark, names in self.remarks.items()]
         notices = list(dict.fromkeys((*choice, *remarks, *self.notices, *disagreements)))
@@ -64,6 +78,12 @@ def read_inputs(paths: Iterable[Path | str], progress: Progress = SILENT) -> Eve
     walk = Walk(progress)
     sources = [(source, kind_of(source)) for source in walk.sources(inputs)]
     found = _Found(notices=walk.notices)
+    if tables := [source for source, kind in sources if kind == "css"]:
+        files = css_tables.Files(source for source, _ in sources)
+        database = css.Reader(tables, files, progress)
+        found = _Found(database.segments, database.epochs, database.origins, [], database.notices + walk.notices)
+        # A database's folder is full of files that mean something only through its tables.
+        sources = [(source, kind) for source, kind in sources if kind and source.path not in files.used]
     for number, (source, kind) in enumerate(sources):
         progress.report(number / len(sources), f"Reading {source.path.name}")
         try:

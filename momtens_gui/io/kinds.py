@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from momtens_gui.io import events, sac, station_tables, waveforms
+from momtens_gui.io import css_tables, events, sac, station_tables, waveforms
 from momtens_gui.io.sources import Source
 from momtens_gui.io.text import decode
 
@@ -18,17 +18,9 @@ Kind = Literal[
     "pole-zero",
     "stations",
     "events",
-    "wfdisc",
     "css",
 ]
-WAVEFORMS = ("miniseed", "sac", "sac-text")
-CSS_TABLES = ("site", "sitechan", "sensor", "instrument", "origin", "calibration", "snetsta")
-_OTHER_CSS_TABLES = ("affiliation", "arrival", "assoc", "event", "lastid", "netmag", "network", "schanloc", "stage")
-
-
-def css_table(source: Source) -> str:
-    """CSS tables are known by their extension, which the schema fixes."""
-    return source.path.suffix.lower().removeprefix(".")
+_OTHER_CSS_TABLES = ("affiliation", "arrival", "assoc", "lastid", "netmag", "network", "schanloc", "stage")
 
 
 def kind_of(source: Source) -> Kind | None:
@@ -43,11 +35,10 @@ def kind_of(source: Source) -> Kind | None:
     text = decode(head)
     if "\0" in text:
         return None
-    if css_table(source) == "wfdisc":
-        return "wfdisc"
-    if css_table(source) in CSS_TABLES + _OTHER_CSS_TABLES and not text.lstrip().startswith("<"):
-        return "css"
-    return _kind_of_text(text)
+    if (table := css_tables.table_of(source.path)) in _OTHER_CSS_TABLES:
+        return None
+    kind = _kind_of_text(text)
+    return "css" if table in css_tables.LAYOUTS and kind in (None, "stations") else kind
 
 
 def _kind_of_text(text: str) -> Kind | None:

@@ -20,7 +20,7 @@ from momtens_gui.core import limits
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.io.paths import children
-from momtens_gui.io.text import read_bytes
+from momtens_gui.io.text import decode, read_bytes
 
 HEAD_BYTES = 8192
 _CHUNK_BYTES = 1 << 24
@@ -174,3 +174,14 @@ def _wanted(member: str) -> bool:
 
 def _inside(source: Source, member: str) -> Path:
     return source.path.joinpath(*_parts(member))
+
+
+def read_text(path: Path) -> str:
+    """The text of one file, which may be compressed or alone in an archive."""
+    walk = Walk()
+    found = list(walk.sources([path])) if path.is_file() else []
+    if len(found) > 1:
+        raise InputError(f"{path} is an archive of {len(found)} files. Unpack it, and give the one that is meant.")
+    if walk.notices:
+        raise InputError(walk.notices[0])
+    return decode(found[0].read() if found else read_bytes(path))

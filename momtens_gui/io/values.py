@@ -51,7 +51,7 @@ def parse_number(text: str) -> float:
 
 
 def parse_time(text: str, date_alone: bool = False) -> float:
-    """Seconds since 1970 of a date and time, in UTC unless a zone is given. With `date_alone`, a date is its midnight."""
+    """Seconds since 1970 of a date and time, in UTC unless a zone is given. With `date_alone`, a date suffices."""
     plain = _plain(text)
     if compact := _COMPACT.fullmatch(plain):
         plain = compact.expand(r"\1-\2-\3 \4:\5:\6")

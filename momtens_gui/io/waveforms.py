@@ -61,7 +61,7 @@ def joined(segments: Iterable[Channel]) -> list[Channel]:
     """
     by_id: defaultdict[str, list[Channel]] = defaultdict(list)
     for segment in segments:
-        by_id[segment.id].append(segment)
+        by_id[replace(segment, copy=1).id].append(segment)
     limits.require_at_most(len(by_id), limits.CHANNELS, "Channels", "Choose the folder of one event.")
     channels = []
     for _, group in sorted(by_id.items()):
@@ -82,6 +82,7 @@ def _copy_order(channel: Channel) -> tuple[object, ...]:
         channel.units or "",
         float(f"{channel.interval_s:.3g}"),
         str(PurePath(channel.path).parent),
+        channel.copy,
         channel.start_time,
     )
 
@@ -100,7 +101,7 @@ class _Run:
     def takes(self, segment: Channel) -> bool:
         first, index = self._first, self._index(segment)
         drift = abs(segment.interval_s / first.interval_s - 1) * len(segment.samples)
-        if drift > 0.5 or segment.units != first.units or _gain(segment) != _gain(first):
+        if drift > 0.5 or (segment.units, segment.copy) != (first.units, first.copy) or _gain(segment) != _gain(first):
             return False
         if index >= self._length:
             return (index - self._length) * first.interval_s <= _LONGEST_GAP_S

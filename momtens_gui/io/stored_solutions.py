@@ -1,0 +1,58 @@
+"""A solution as a table of the project file, and an .npz file with its arrays and its long lists of records."""
+
+import hashlib
+import io
+import json
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from momtens_gui.core import limits
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.solution import Solution
+from momtens_gui.io.plain_data import Packer, holds_arrays, restored
+
+_LONG_LISTS = ("records", "spectra", "patterns", "traces", "polarities", "original_polarities", "ranked")
+_LISTS_KEY = "lists_json"
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def stored(solution: Solution) -> tuple[dict[str, Any], bytes]:
+    """The table and the .npz file. Equal solutions give equal bytes."""
+    packer = Packer()
+    table = packer.plain(solution)
+    lists = json.dumps({name: table.pop(name) for name in _LONG_LISTS if name in table})
+    packs: dict[str, Any] = packer.packs() | {_LISTS_KEY: np.frombuffer(lists.encode(), np.uint8)}
+    if any(pack.dtype.hasobject for pack in packs.values()):
+        raise TypeError("A solution's arrays must hold numbers or text")
+    file = io.BytesIO()
+    np.savez(file, **packs)
+    return {name: value for name, value in table.items() if value != []}, file.getvalue()
+
+
+def solution_of(table: dict[str, Any], npz: bytes | None, npz_name: str) -> Solution:
+    """The solution of a table. Without its .npz file it keeps its numbers, and warns that its plots are gone."""
+    if npz is not None and (contents := _unpacked(npz)) is not None:
+        lists, packs = contents
+        return restored(table | lists, Solution, "solutions", packs)
+    bare = {name: value for name, value in table.items() if not holds_arrays(value)}
+    warning = f"{npz_name} is missing or damaged, so this solution has no fits or maps. Build it again."
+    if isinstance(warnings := bare.get("warnings", []), list):
+        bare["warnings"] = [*warnings, warning]
+    return restored(bare, Solution, "solutions", {})
+
+
+def _unpacked(npz: bytes) -> tuple[dict[str, Any], dict[str, Array]] | None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(npz)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
+                return None
+        with np.load(io.BytesIO(npz), allow_pickle=False) as file:
+            packs = {name: file[name] for name in file.files}
+        return dict(json.loads(packs.pop(_LISTS_KEY).tobytes())), packs
+    except (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, MemoryError, zipfile.BadZipFile):
+        return None
