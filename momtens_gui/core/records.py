@@ -33,6 +33,10 @@ class Origin:
         return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=self.time)
 
 
+# Stands in where polarities with their own angles are all there is.
+NO_ORIGIN = Origin(0.0, 0.0, 0.0, 0.0, name="polarities")
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
     """Counts per SI unit of `quantity`: gain * prod(s - zeros) / prod(s - poles), with s and the roots in rad/s.

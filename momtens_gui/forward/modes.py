@@ -26,6 +26,8 @@ Wave = Literal["rayleigh", "love"]
 _GRAVITATION = 6.6723e-11
 _EARTH_MASS_KG = 5.9737e24
 _SPEED_RANGE = (30.0, 11_000.0)
+_MESH_OFFSET_M = 8e3
+_MESH_GROWTH = 0.5
 _BISECTIONS = 13
 _INVERSE_ITERATIONS = 4
 
@@ -83,8 +85,8 @@ def _mesh(model: SphericalModel) -> tuple[Array, Array, Medium]:
     """The elements' edges, and the depths and the medium at their nodes. Elements grow with depth."""
     edges, depths, media = [], [], []
     for shell in model.shells:
-        top, bottom = np.log(np.array([shell.top_m, shell.bottom_m]) + 30e3)
-        inner = np.exp(np.linspace(top, bottom, int(np.ceil((bottom - top) / 0.42)) + 1))[1:-1] - 30e3
+        top, bottom = np.log(np.array([shell.top_m, shell.bottom_m]) + _MESH_OFFSET_M)
+        inner = np.exp(np.linspace(top, bottom, int(np.ceil((bottom - top) / _MESH_GROWTH)) + 1))[1:-1] - _MESH_OFFSET_M
         own = np.array([shell.top_m, *inner, shell.bottom_m])
         edges.append(own[:-1])
         depths.append(own[:-1, None] + np.diff(own)[:, None] * (_POINTS + 1) / 2)

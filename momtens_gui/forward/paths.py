@@ -43,6 +43,11 @@ def smooth_in_period(value_at: Callable[[float], float], periods_s: Array) -> Ar
 
 def uniform(model: SphericalModel, wave: Wave, periods_s: Array) -> Dispersion:
     """A path through one model."""
+    return _uniform(model, wave, tuple(periods_s.tolist()))
+
+
+@lru_cache(maxsize=32)
+def _uniform(model: SphericalModel, wave: Wave, periods_s: tuple[float, ...]) -> Dispersion:
     modes = fundamental(model, wave, periods_s)
     return Dispersion(modes.periods_s, modes.phase_velocity, modes.group_velocity, modes.q)
 

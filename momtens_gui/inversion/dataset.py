@@ -143,6 +143,14 @@ class Objective:
         residuals = combine(terms, exponents, counts)[2][:, 0, 0]
         return tuple((term.name, float(residual)) for term, residual in zip(terms, residuals, strict=True))
 
+    def fits(self, source: Candidate) -> dict[str, Any]:
+        """The fields of a Solution that show how a source fits all the data."""
+        fields: dict[str, Any] = {}
+        for data in self.data_sets:
+            for name, value in data.fits(source, self.depth_index(source.depth_km)).items():
+                fields[name] = fields[name] + value if name in fields else value
+        return fields
+
     def _terms(self, mechanisms: Array, depth_index: int, counts: Array) -> tuple[list[Term], list[float], list[Array]]:
         column = {station: i for i, station in enumerate(self.stations)}
         terms, exponents, weights = [], [], []

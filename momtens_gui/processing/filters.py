@@ -1,6 +1,7 @@
 """Filtering, response removal and resampling, all in the frequency domain. There is no water level."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft
@@ -77,11 +78,27 @@ def displacement(record: Record, transfer: Transfer, highest_hz: float, times_s:
     """
 
     def corrected(frequencies_hz: Array) -> Array:
-        response = record.response.per_metre(frequencies_hz)
-        return np.divide(transfer(frequencies_hz), response, out=np.zeros_like(response), where=response != 0)
+        return transfer(frequencies_hz) * _metres_per_count(record, frequencies_hz)
 
     highest_hz = min(highest_hz, 0.5 / record.interval_s)
     return filtered_at(_at_rest(record), record.interval_s, corrected, highest_hz, times_s - record.start_s)
+
+
+def displacement_spectrum(record: Record, end_s: float, highest_hz: float) -> tuple[Array, Array]:
+    """Frequencies, and the spectrum in m s of a record up to `end_s`, timed from its first sample and padded by half."""
+    kept = replace(record, samples=record.samples[: max(int((end_s - record.start_s) / record.interval_s) + 1, 16)])
+    length = fft.next_fast_len(3 * len(kept.samples) // 2, real=True)
+    span_s = length * record.interval_s
+    spectrum = fft.rfft(_at_rest(kept), length)[: max(int(highest_hz * span_s) + 1, 2)] * record.interval_s
+    frequencies = np.arange(len(spectrum)) / span_s
+    spectrum[0] = 0
+    spectrum[1:] *= _metres_per_count(record, frequencies[1:])
+    return frequencies, spectrum
+
+
+def _metres_per_count(record: Record, frequencies_hz: Array) -> Array:
+    response = record.response.per_metre(frequencies_hz)
+    return np.divide(1, response, out=np.zeros_like(response), where=response != 0)
 
 
 def band_passed(record: Record, periods_s: tuple[float, float], times_s: Array, poles: int = 4) -> Array:

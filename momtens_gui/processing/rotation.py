@@ -20,7 +20,7 @@ from momtens_gui.core.records import (
     Site,
     Units,
 )
-from momtens_gui.processing import filters, quality
+from momtens_gui.processing import filters, orientation, quality
 
 FINEST_INTERVAL_S = 0.2
 _KEPT_SPAN_S = (-3600.0, 6 * 3600.0)
@@ -112,7 +112,7 @@ def _rotate(channels: list[Channel], reading: _Reading) -> tuple[list[Record], l
         records += [record for record in rotated if record.id not in given]
     except _Unusable as problem:
         rejected += [RecordStatus(record.id, site=record.site, reason=str(problem)) for record, _ in horizontals]
-    return records, rejected
+    return orientation.checked(records), rejected
 
 
 def _site(channel: Channel, origin: Origin) -> Site | None:

@@ -174,7 +174,8 @@ def misfitting(
     relative = misfit / np.maximum(power + usual_power, tiny)
     reasons = {}
     for i, record in enumerate(ids):
-        if (strong[i] and not 1 / 3.2 < ratio[i] < 3.2) or (ratio[i] > 6 and total[i] > 4 * usual_power):
+        plain = ratio[i] < 1 / 15 or (ratio[i] > 6 and total[i] > 4 * usual_power)
+        if plain or (strong[i] and not 1 / 3.2 < ratio[i] < 3.2):
             reasons[record] = f"wrong gain: {ratio[i]:.2g} times the predicted amplitude"
         elif strong[i] and flipped[i] > 0.75 and flipped[i] > correlation[i] + 0.25:
             reasons[record] = f"reversed polarity: it fits upside down (correlation {flipped[i]:.2f})"

@@ -13,11 +13,12 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.core.project import Project
-from momtens_gui.core.records import EventData, Origin, RecordSet
+from momtens_gui.core.records import NO_ORIGIN, EventData, Origin, RecordSet
 from momtens_gui.core.settings import Settings
 from momtens_gui.core.solution import Solution
 from momtens_gui.io.discovery import read_inputs
 from momtens_gui.processing.rotation import make_records
+from momtens_gui.workflow import grade, uncertainty
 from momtens_gui.workflow.cache import Memo
 from momtens_gui.workflow.context import Context, Outcome
 from momtens_gui.workflow.models import Models
@@ -33,7 +34,6 @@ _METHOD_MODULES = {
     "joint": "joint",
     "auto": "auto",
 }
-NO_ORIGIN = Origin(0.0, 0.0, 0.0, 0.0, name="polarities")
 
 
 class Session:
@@ -83,13 +83,23 @@ class Session:
         A `live` build keeps the automatic choices of the last full one and leaves out the uncertainty and the grade.
         A full build depends on nothing but the data and the settings.
         """
-        context = replace(
-            self.context(settings, progress), previous=self._latest.get(settings.method) if live else None
+        context = self.context(settings, progress)
+        solving = replace(
+            context,
+            progress=context.progress.part(0, 1 if live else 0.8),
+            previous=self._latest.get(settings.method) if live else None,
         )
-        outcome = import_module(f"momtens_gui.workflow.{_METHOD_MODULES[settings.method]}").solve(context)
-        if not live:
-            self._latest[settings.method] = outcome
-        return tuple(self._completed(each.solution, context) for each in (*outcome.parts, outcome))
+        outcome = import_module(f"momtens_gui.workflow.{_METHOD_MODULES[settings.method]}").solve(solving)
+        outcomes = (*outcome.parts, outcome)
+        if live:
+            return tuple(self._completed(each.solution, context) for each in outcomes)
+        solutions: list[Solution] = []
+        for i, each in enumerate(outcomes):
+            share = context.progress.part(0.8, 1).part(i / len(outcomes), (i + 1) / len(outcomes))
+            spread = each.solution.uncertainty or uncertainty.estimate(replace(context, progress=share), each)
+            solutions.append(grade.graded(replace(each.solution, uncertainty=spread), solutions * (each is outcome)))
+        self._latest[settings.method] = outcome
+        return tuple(self._completed(solution, context) for solution in solutions)
 
     def solve(self, settings: Settings, progress: Progress = SILENT, live: bool = False) -> Solution:
         """The answer of `build`."""
@@ -107,7 +117,7 @@ class Session:
         depth_km = solution.best.depth_km if depth_km is None else depth_km
         objective = outcome.objective if depth_km is None else outcome.at_depths(np.array([depth_km]))
         source = objective.best(tensor.unit(mechanism)[None], 0)
-        shown = {name: fit for data in objective.data_sets for name, fit in data.fits(source, 0).items()}
+        shown = objective.fits(source)
         return replace(
             solution, best=source, residuals=objective.parts(source), uncertainty=None, quality=None, **shown
         )

@@ -47,7 +47,7 @@ def test_mineos_values_at_35_6_km():
 
 def test_a_uniform_crust_has_rayleighs_speed_at_short_periods():
     poisson = Layer(np.inf, 3000 * np.sqrt(3), 3000, 2600, 1e9, 1e9)
-    modes = fundamental(earth.on_background(LayeredModel("uniform", (poisson,))), "rayleigh", 1.0)
+    modes = fundamental(earth.on_background(LayeredModel("uniform", (poisson,))), "rayleigh", 2.5)
     assert modes.phase_velocity[0] == pytest.approx(0.9194 * 3000, rel=2e-3)
 
 

@@ -23,7 +23,7 @@ def test_spectra_match_those_measured_on_mineos_seismograms(shared, event, compo
     truth = json.loads((folder / "reference.json").read_text())
     moment = tensor.from_use([truth[name] for name in tensor.USE_NAMES])
     stations = {row["station"]: row for row in csv.DictReader((folder / "stations.csv").read_text().splitlines())}
-    rows = [row for row in csv.DictReader((folder / "spectra.csv").read_text().splitlines())]
+    rows = list(csv.DictReader((folder / "spectra.csv").read_text().splitlines()))
     for period in (50, 100, 150, 200):
         ratios = []
         for row in (r for r in rows if r["component"] == component and float(r["period_s"]) == period):

@@ -1,0 +1,206 @@
+"""The manual's search over depth, strike, dip and slip, with the moment by least squares at each node.
+
+The angles need cover only half the double couples: each node stands for the four of `tensor.equivalents`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from momtens_gui.core import tensor
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.progress import SILENT, Progress, parallel_map, thread_count
+from momtens_gui.core.settings import GridSettings
+from momtens_gui.core.solution import AxisMap, CandidateTable
+from momtens_gui.inversion.grid_kernel import search_block
+from momtens_gui.inversion.spectral import SpectralData
+
+# The residual of further data that do not depend on the depth, for a stack of mechanisms (k, 6).
+Penalty = Callable[[Array], Array]
+
+_BLOCK = 512
+_CHUNK = 16 * _BLOCK
+_INDEPENDENT = [0, 1, 3, 4, 5]
+
+
+def grid_angles(grid: GridSettings, nodes: Array) -> tuple[Array, Array, Array]:
+    """Strike, dip and slip of nodes, by number."""
+    dip, strike, slip = np.unravel_index(nodes, (grid.dip.count, grid.strike.count, grid.slip.count))
+    return grid.strike.values[strike], grid.dip.values[dip], grid.slip.values[slip]
+
+
+def reference_residuals(data: SpectralData, mechanisms: Array, depth_index: int) -> tuple[Array, Array]:
+    """The residuals and moments of mechanisms (k, 6): the manual's equations 2 to 4, in plain NumPy."""
+    observed, weights = np.abs(data.observed), data.amplitude_weights
+    synthetic = data.predict(mechanisms, depth_index)
+    amplitudes = np.abs(synthetic)
+    moments = (weights * observed) @ amplitudes / (weights @ amplitudes**2)
+    residuals = np.sqrt(weights @ (observed[:, None] - moments * amplitudes) ** 2 / (weights @ observed**2))
+    if data.phase_weights.any():
+        differences = np.angle(data.aligned[:, None] * np.conj(synthetic))
+        phase = np.sqrt(data.phase_weights @ differences**2 / data.phase_weights.sum()) / np.pi
+        residuals = 1 - (1 - residuals) * (1 - phase)
+    return residuals, moments
+
+
+class _Packed:
+    """A data set in the kernel's single precision, scaled so that the observed energy is 1."""
+
+    def __init__(self, data: SpectralData) -> None:
+        roots = np.sqrt(data.amplitude_weights)
+        observed = roots * np.abs(data.observed)
+        # A double couple has no trace, so zz folds into xx and yy.
+        kernels = (data.kernels - data.kernels[..., 2:3] * np.array([1, 1, 0, 0, 0, 0]))[..., _INDEPENDENT]
+        kernels = kernels * roots[:, None]
+        scale = np.sqrt(np.square(kernels).sum(axis=(1, 2)))
+        kernels /= scale[:, None, None]
+        self.moment_scale = np.linalg.norm(observed) / scale
+        gram = np.swapaxes(kernels, 1, 2) @ kernels
+        gram[:, :3, 3:] = gram[:, 3:, :3] = 0
+        rows = np.pad(kernels * (observed / np.linalg.norm(observed))[:, None], ((0, 0), (0, len(roots) % 2), (0, 0)))
+        phased, weights = data.phased, data.phase_weights[data.phased]
+        arrays = rows, gram, kernels[:, phased], np.angle(data.aligned[phased]) / np.pi, weights / (weights.sum() or 1)
+        self._arrays = [np.ascontiguousarray(array, dtype=np.float32) for array in arrays]
+        self.phased = len(phased) > 0
+
+    def evaluate(self, mechanisms: Array) -> tuple[Array, Array]:
+        """1 - residual (depth, 4 or 1, k) of the four equivalents, and the moment over `moment_scale` (depth, k)."""
+        shape = len(self.moment_scale), len(mechanisms)
+        cross, power = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+        phases = np.zeros((shape[0], 4, shape[1] * self.phased), np.float32)
+        columns = np.ascontiguousarray(mechanisms[:, _INDEPENDENT].T, dtype=np.float32)
+        rows, gram, phase_rows, observed_phases, phase_weights = self._arrays
+        search_block(rows, gram, phase_rows, observed_phases, phase_weights, columns, cross, power, phases)
+        moments = cross / np.maximum(power, np.float32(1e-12))
+        fit = 1 - np.sqrt(np.maximum(1 - cross * moments, np.float32(0)))[:, None]
+        if self.phased:
+            linear, square = phases[:, 0::2], phases[:, 1::2]
+            # Reversing the slip turns a phase difference |d| into 1 - |d|.
+            squares = np.concatenate([square, 1 - 2 * linear + square], axis=1)
+            fit = fit * (1 - np.sqrt(np.maximum(squares, np.float32(0))))
+        return fit, moments
+
+
+@dataclass(frozen=True, eq=False)
+class GridResult:
+    """For each equivalent and node (4 or 1, n) the least residual over depth, that depth, and the moment."""
+
+    grid: GridSettings
+    depths_km: Array
+    residuals: Array
+    depth_indices: Array
+    moments: Array
+    depth_curve: CandidateTable
+
+    def _table(self, flat: Array) -> CandidateTable:
+        twins, nodes = np.divmod(flat, self.residuals.shape[1])
+        mechanisms = tensor.equivalents(tensor.from_plane(*grid_angles(self.grid, nodes)))[twins, np.arange(len(flat))]
+        moments, residuals = (values[twins, nodes].astype(float) for values in (self.moments, self.residuals))
+        return CandidateTable(mechanisms, moments, self.depths_km[self.depth_indices[twins, nodes]], residuals)
+
+    def ranked(self, count: int) -> CandidateTable:
+        """The best nodes, each double couple once."""
+        flat = self.residuals.ravel()
+        wanted = min(8 * count, len(flat))
+        best = np.argpartition(flat, wanted - 1)[:wanted]
+        table = self._table(best[np.argsort(flat[best], kind="stable")])
+        _, first = np.unique(np.round(table.mechanisms, 4) + 0.0, axis=0, return_index=True)
+        return table.take(np.sort(first)[:count])
+
+    def axis_maps(self) -> tuple[AxisMap, AxisMap]:
+        """The residual as a function of the T axis and of the P axis."""
+        cells = _Cells(max(self.grid.dip.step, self.grid.strike.step, self.grid.slip.step))
+        count = self.residuals.shape[1]
+
+        def winners(start: int) -> Array:
+            nodes = np.arange(start, min(start + 8 * _CHUNK, count))
+            normal, slip = tensor.fault_vectors(*grid_angles(self.grid, nodes))
+            t_axes, p_axes = cells.of(normal + slip), cells.of(normal - slip)
+            keys = np.full((2, len(cells.trend_deg)), np.iinfo(np.uint64).max)
+            for twin in range(4):
+                row = twin % len(self.residuals)
+                # Positive floats sort like their bits, so one minimum finds the residual and its node.
+                key = self.residuals[row, nodes].view(np.uint32).astype(np.uint64) << np.uint64(32)
+                key |= (twin * count + nodes).astype(np.uint64)
+                for best, axes in zip(keys, (t_axes, p_axes) if twin < 2 else (p_axes, t_axes), strict=True):
+                    np.minimum.at(best, axes[twin % 2], key)
+            return keys
+
+        keys = np.min(parallel_map(winners, range(0, count, 8 * _CHUNK)), axis=0)
+        every = GridResult(self.grid, self.depths_km, *self._for_four(), self.depth_curve)
+        maps = []
+        for best in keys:
+            filled = best != np.iinfo(np.uint64).max
+            table = every._table((best[filled] & np.uint64(0xFFFFFFFF)).astype(int))
+            maps.append(AxisMap(cells.trend_deg[filled], cells.plunge_deg[filled], cells.size_deg, table))
+        return maps[0], maps[1]
+
+    def _for_four(self) -> tuple[Array, Array, Array]:
+        shape = 4, self.residuals.shape[1]
+        residuals, depths, moments = (
+            np.broadcast_to(a, shape) for a in (self.residuals, self.depth_indices, self.moments)
+        )
+        return residuals, depths, moments
+
+
+class _Cells:
+    """Rings of cells of about equal area on the lower hemisphere. A half turn takes cells to cells."""
+
+    def __init__(self, step_deg: float) -> None:
+        rings = int(np.clip(90 / step_deg, 5, 30))
+        self.size_deg = 90 / rings
+        plunges = (np.arange(rings) + 0.5) * self.size_deg
+        self._counts = 2 * np.rint(2 * rings * np.cos(np.radians(plunges))).astype(int)
+        self._starts = np.cumsum(self._counts) - self._counts
+        self.plunge_deg = np.repeat(plunges, self._counts)
+        self.trend_deg = np.concatenate([np.arange(count) * 360 / count for count in self._counts])
+
+    def of(self, axes: Array) -> tuple[Array, Array]:
+        """The cell of each axis, and of the axis turned half round the vertical."""
+        trend, plunge = tensor.trend_plunge(axes)
+        ring = np.minimum((plunge / self.size_deg).astype(int), len(self._counts) - 1)
+        count, start = self._counts[ring], self._starts[ring]
+        sector = np.rint(trend * count / 360).astype(int)
+        return start + sector % count, start + (sector + count // 2) % count
+
+
+def search(
+    data: SpectralData, grid: GridSettings, penalty: Penalty | None = None, progress: Progress = SILENT
+) -> GridResult:
+    """Try every node at every depth of the data. A penalty p makes the residual 1 - (1 - residual)(1 - p)."""
+    packed, count, depths = _Packed(data), grid.mechanism_count, np.arange(len(data.depths_km))
+    shape = 4 if packed.phased or penalty else 1, count
+    residuals, moments, depth_indices = (
+        np.empty(shape, np.float32),
+        np.empty(shape, np.float32),
+        np.empty(shape, np.int16),
+    )
+
+    def run(nodes: Array) -> Array:
+        """Fill in these nodes, and give each depth's best as rows of fit, moment and mechanism."""
+        mechanisms = tensor.from_plane(*grid_angles(grid, nodes))
+        blocks = [packed.evaluate(mechanisms[i : i + _BLOCK]) for i in range(0, len(nodes), _BLOCK)]
+        fit, moment = (np.concatenate(each, axis=-1) for each in zip(*blocks, strict=True))
+        if penalty:
+            fit = fit * (1 - penalty(tensor.equivalents(mechanisms).reshape(-1, 6)).reshape(4, -1)).astype(np.float32)
+        best = fit.max(axis=0)
+        depth = (fit == best).argmax(axis=0)
+        residuals[:, nodes], depth_indices[:, nodes] = np.maximum(1 - best, 0), depth
+        moments[:, nodes] = moment[depth, np.arange(len(nodes))] * packed.moment_scale[depth]
+        twin, node = np.divmod(fit.reshape(len(depths), -1).argmax(axis=1), len(nodes))
+        winners = tensor.equivalents(mechanisms[node])[twin, depths]
+        return np.column_stack([fit[depths, twin, node], moment[depths, node] * packed.moment_scale, winners])
+
+    size = int(np.clip(count // (2 * thread_count() * _BLOCK), 1, _CHUNK // _BLOCK)) * _BLOCK
+    starts = range(0, count, size)
+    found = np.array(
+        parallel_map(
+            lambda start: run(np.arange(start, min(start + size, count))), starts, progress, "Searching the grid"
+        )
+    )
+    rows = found[found[:, :, 0].argmax(axis=0), depths]
+    curve = CandidateTable(rows[:, 2:], rows[:, 1], data.depths_km, 1 - rows[:, 0])
+    return GridResult(grid, data.depths_km, residuals, depth_indices, moments, curve)

@@ -1,0 +1,141 @@
+"""The grade from A to D, and the warnings that any method's solution can earn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from momtens_gui.core import geodesy, tensor
+from momtens_gui.core.solution import Solution
+
+# What a solution must meet for A, B and C. Its grade is the worst that any measure gives.
+STATIONS = (10, 5, 3)
+POLARITIES = (50, 20, 8)
+GAP_DEG = (110.0, 180.0, 320.0)
+KAGAN_DEG = (12.0, 22.0, 45.0)
+RESIDUAL = (0.6, 0.72, 0.88)
+PHASE_RESIDUAL = (0.3, 0.38, 0.6)
+POLARITIES_WRONG = (0.15, 0.25, 0.4)
+DISAGREEMENT_DEG = (20.0, 30.0, 120.0)
+DURATION_RATIO = (0.4, 1.0, np.inf)
+
+_LARGEST_MW = 9.7
+_MAGNITUDE_TOLERANCE = 0.8
+_MW_DISAGREEMENT = 0.3
+
+Finding = tuple[str, str | None]
+
+
+def graded(solution: Solution, parts: Sequence[Solution] = ()) -> Solution:
+    """A solution that has its uncertainty, with its grade and warnings. `parts` are those it was joined from."""
+    findings = [
+        *_coverage(solution),
+        *_fit(solution),
+        *_mechanism(solution),
+        *_depth(solution),
+        *_size(solution),
+        *_agreement(solution, parts),
+    ]
+    warnings = [text for _, text in sorted(findings, key=lambda finding: finding[0], reverse=True) if text]
+    return replace(solution, quality=max(letter for letter, _ in findings), warnings=(*warnings, *solution.warnings))
+
+
+def _at_most(value: float, limits: Sequence[float], warning: str, warn_from: str = "C") -> Finding:
+    letter = "ABCD"[sum(not value <= limit for limit in limits)]
+    return letter, warning if letter >= warn_from else None
+
+
+def duration_ratio(solution: Solution) -> float:
+    """The usual duration of a rupture of this moment, over the shortest period of the longest band that was fitted."""
+    shortest_s = max((low for _, low, _ in solution.bands_s), default=np.inf)
+    return 2 * tensor.half_duration_s(solution.best.m0_nm or 0.0) / shortest_s
+
+
+def _coverage(solution: Solution) -> Iterator[Finding]:
+    if solution.method == "polarity" and solution.polarities is not None:
+        azimuths, limits, what = solution.polarities.azimuth_deg.tolist(), POLARITIES, "polarities"
+    else:
+        sites = {s.site.station: s.site for s in solution.records if s.site and s.reason is None}
+        azimuths, limits, what = [site.route.azimuth_deg for site in sites.values()], STATIONS, "stations"
+    yield _at_most(-len(azimuths), [-limit for limit in limits], f"Only {len(azimuths)} {what} were used.")
+    gap_deg = geodesy.azimuthal_gap_deg(azimuths)
+    yield _at_most(gap_deg, GAP_DEG, f"There is an azimuthal gap of {gap_deg:.0f} degrees between the {what}.", "B")
+
+
+def _fit(solution: Solution) -> Iterator[Finding]:
+    for name, residual in solution.residuals or ((solution.method, solution.best.residual),):
+        limits = {"phase": PHASE_RESIDUAL, "polarities": POLARITIES_WRONG}.get(name, RESIDUAL)
+        yield _at_most(residual, limits, f"The fit is poor: the {name} residual is {residual:.2f}.")
+
+
+def _mechanism(solution: Solution) -> Iterator[Finding]:
+    if solution.equivalent:
+        yield (
+            "C",
+            (
+                "The mechanism is ambiguous: four fit the amplitudes alike, and the one shown first is no likelier than "
+                "the others. Phases, P waves or polarities can choose among them."
+            ),
+        )
+    if len(solution.families) > 1:
+        yield "C", f"The mechanism is ambiguous: the polarities allow {len(solution.families)} separate families."
+    if solution.uncertainty is not None:
+        angle_deg = solution.uncertainty.kagan_deg
+        text = f"The mechanism is ambiguous: others up to {angle_deg:.0f} degrees away fit about as well."
+        yield _at_most(angle_deg, KAGAN_DEG, text)
+
+
+def _depth(solution: Solution) -> Iterator[Finding]:
+    depth_km, curve = solution.best.depth_km, solution.depth_curve
+    if depth_km is None or curve is None or solution.uncertainty is None or solution.uncertainty.depth_km is None:
+        return
+    if len(curve) == 1:
+        yield "B", f"The depth was held at {depth_km:g} km, and its interval allows only for the Earth model."
+        return
+    shallow, deep = solution.uncertainty.depth_km
+    if deep - shallow > 20 + 0.4 * depth_km or np.ptp(curve.residuals) < 0.01:
+        yield "B", f"The depth is unresolved: at least {shallow:.0f} to {deep:.0f} km fit about as well."
+    if not curve.depths_km.min() < depth_km < curve.depths_km.max():
+        # Above the shallowest automatic depth there is only the ground or the sea.
+        at_surface = solution.settings.grid.depth_km is None and depth_km == curve.depths_km.min()
+        remedy = "" if at_surface else " Extend it in Project > Parameter Space."
+        yield "B" if at_surface else "C", f"The best depth, {depth_km:g} km, is at the edge of the range.{remedy}"
+
+
+def _size(solution: Solution) -> Iterator[Finding]:
+    if (mw := solution.best.mw) is None:
+        return
+    check = "Check the records' units and responses."
+    given = solution.origin.magnitude
+    if mw > _LARGEST_MW:
+        yield "D", f"Mw {mw:.1f} is beyond any earthquake. {check}"
+    elif given is not None and abs(mw - given) > _MAGNITUDE_TOLERANCE:
+        yield "C", f"Mw {mw:.1f} is far from the magnitude of {given:.1f} that came with the origin. {check}"
+    text = (
+        f"A rupture of this size lasts about {2 * tensor.half_duration_s(tensor.moment_of(mw)):.0f} s, which is long "
+        "for a point source at these periods: the moment may be too low, and the mechanism an average."
+    )
+    yield _at_most(duration_ratio(solution), DURATION_RATIO, text, "B")
+
+
+def _angle_deg(a: Solution, b: Solution) -> float:
+    """Between the nearest of their equally good mechanisms."""
+    first, second = (np.array([c.mechanism for c in each.equivalent or (each.best,)]) for each in (a, b))
+    return float(tensor.kagan_deg(first[:, None], second).min())
+
+
+def _agreement(solution: Solution, parts: Sequence[Solution]) -> Iterator[Finding]:
+    if (linear := solution.linear) is not None:
+        angle_deg = float(tensor.kagan_deg(linear.unconstrained.mechanism, linear.double_couple.mechanism))
+        yield _at_most(angle_deg, DISAGREEMENT_DEG, "")
+    for a, b in combinations(parts, 2):
+        names = f"The methods disagree: {a.method} and {b.method}"
+        angle_deg = _angle_deg(a, b)
+        # A part that knows its mechanism only loosely contradicts nothing.
+        slack_deg = max(max(each.uncertainty.kagan_deg for each in (a, b) if each.uncertainty) - KAGAN_DEG[0], 0)
+        yield _at_most(angle_deg - slack_deg, DISAGREEMENT_DEG, f"{names} are {angle_deg:.0f} degrees apart.", "B")
+        if abs((a.best.mw or 0) - (b.best.mw or 0)) > _MW_DISAGREEMENT:
+            yield "B", f"{names} give Mw {a.best.mw:.1f} and {b.best.mw:.1f}."

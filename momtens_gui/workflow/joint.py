@@ -1,0 +1,153 @@
+"""One mechanism, moment and depth for every kind of data that a project has."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+
+import numpy as np
+
+from momtens_gui.core import tensor
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.errors import InputError
+from momtens_gui.core.settings import Settings
+from momtens_gui.core.solution import CandidateTable, Solution, six
+from momtens_gui.inversion import search
+from momtens_gui.inversion.dataset import Objective
+from momtens_gui.inversion.polarity import PolarityData
+from momtens_gui.workflow import polarity
+from momtens_gui.workflow.context import Context, Outcome
+from momtens_gui.workflow.depths import TrialDepths, ladder, search_widening, trial_depths
+
+# Each kind of record, the module that solves it alone, and its name in messages. Earlier ones guide later ones.
+KINDS = {
+    "spectra": ("surface", "Surface-wave spectra"),
+    "teleseismic": ("teleseismic", "Teleseismic waveforms"),
+    "regional": ("regional", "Regional waveforms"),
+}
+# A few stations can be fitted closely by a wrong source, so a kind of data counts in full only from this many.
+_FULL_WEIGHT_STATIONS = 8
+_GLOBAL_MECHANISMS = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    """The solution of each kind of record alone, the polarities, and why any kind is missing."""
+
+    parts: tuple[Outcome, ...]
+    polarities: PolarityData | None
+    notes: tuple[str, ...]
+    notices: tuple[str, ...]
+
+
+def kind_of(part: Outcome) -> str:
+    return part.objective.data_sets[0].kind
+
+
+def _weight(settings: Settings, kind: str) -> float:
+    return float(getattr(settings.joint, f"{kind}_weight"))
+
+
+def gather(context: Context) -> Gathered:
+    """Solve each kind of record that has a weight and suits the event. A live solve tries only the last ones used."""
+    before = context.previous
+    earlier = {kind_of(part): part for part in (before.parts or (before,))} if before else {}
+    parts: list[Outcome] = []
+    notes = []
+    for i, (kind, (module, name)) in enumerate(KINDS.items()):
+        if _weight(context.settings, kind) == 0:
+            notes.append(f"{name} were left out: their weight is 0.")
+        elif kind in earlier or not before:
+            own = replace(
+                context,
+                progress=context.progress.part(i / len(KINDS), (i + 1) / len(KINDS)),
+                previous=earlier.get(kind),
+                guide=parts[0].solution if parts else None,
+            )
+            try:
+                parts.append(import_module(f"momtens_gui.workflow.{module}").solve(own))
+            except InputError as error:
+                notes.append(f"{name} were left out. {error}")
+    original, selected, notices = polarity.first_motions(context)
+    usable = original and selected and _weight(context.settings, "polarities") > 0
+    motions = PolarityData(selected, original) if usable and selected and original else None
+    if not parts and motions is None:
+        raise InputError(" ".join(dict.fromkeys(["No method can use these records.", *notes])))
+    return Gathered(tuple(parts), motions, tuple(notes), notices)
+
+
+def solve(context: Context) -> Outcome:
+    gathered = gather(replace(context, progress=context.progress.part(0, 0.85)))
+    if not gathered.parts:
+        raise InputError(" ".join(["Only polarities are usable: choose the method polarity.", *gathered.notes]))
+    return combined(replace(context, progress=context.progress.part(0.85, 1)), gathered)
+
+
+def combined(context: Context, gathered: Gathered) -> Outcome:
+    """The joint solution of some parts, each with the records, band and timing that it found alone."""
+    settings, parts = context.settings, gathered.parts
+    context.progress.report(0, "Fitting all the data together")
+
+    def at_depths(depths_km: Array) -> Objective:
+        data_sets = [part.at_depths(depths_km).data_sets[0] for part in parts]
+        if gathered.polarities:
+            data_sets.append(replace(gathered.polarities, depths_km=depths_km))
+        exponents = [
+            _weight(settings, data.kind) * min(len(set(data.stations)) / _FULL_WEIGHT_STATIONS, 1) for data in data_sets
+        ]
+        return Objective(tuple(data_sets), tuple(exponent / max(exponents) for exponent in exponents))
+
+    def run(depths_km: Array) -> tuple[Objective, CandidateTable]:
+        objective = at_depths(depths_km)
+        curve = search.depth_curve(objective, _starts(context, objective, parts), context.progress)
+        return objective, search.refined(objective, at_depths, curve, 6.0, settings.source)
+
+    _, (objective, curve) = search_widening(_depths(context, parts), run, lambda found: found[1].best().depth_km or 0.0)
+    best = curve.best()
+    final = at_depths(np.array([best.depth_km]))
+    residuals = final.parts(best)
+    ambiguous = [name for name, _ in residuals] == ["amplitude"]
+    solutions = [part.solution for part in parts]
+    solution = Solution(
+        method="joint",
+        origin=context.origin,
+        settings=settings,
+        best=best,
+        centroid=next((s.centroid for s in solutions if s.centroid.delay_s is not None), solutions[0].centroid),
+        depth_curve=curve,
+        equivalent=tuple(replace(best, mechanism=six(m)) for m in tensor.equivalents(best.mechanism))
+        if ambiguous
+        else (),
+        records=tuple(status for each in solutions for status in each.records),
+        bands_s=tuple(band for each in solutions for band in each.bands_s),
+        residuals=residuals,
+        warnings=(*(warning for each in solutions for warning in each.warnings), *gathered.notices),
+        choices=(*gathered.notes, *(choice for each in solutions for choice in each.choices)),
+        **final.fits(best),
+    )
+    return Outcome(solution, objective, at_depths, parts=parts)
+
+
+def _depths(context: Context, parts: Sequence[Outcome]) -> TrialDepths:
+    """The analyst's, else those around what the parts found."""
+    floor_km = context.models.at_source(context.origin).water_depth_m / 1000
+    depths = trial_depths(context, floor_km)
+    if not depths.automatic:
+        return depths
+    found = [part.solution.best.depth_km or 0.0 for part in parts]
+    return replace(depths, values_km=ladder(0.85 * min(found) - 15, 1.15 * max(found) + 15, floor_km))
+
+
+def _starts(context: Context, objective: Objective, parts: Sequence[Outcome]) -> Array:
+    """Polished mechanisms: at each part's depth, the best of its own solutions and of a coarse search over all."""
+    known = [tensor.equivalents(part.solution.best.mechanism) for part in parts]
+    if context.previous:
+        known.append(np.array([context.previous.solution.best.mechanism]))
+    else:
+        known.append(search.even_mechanisms(_GLOBAL_MECHANISMS))
+    trials, starts = np.concatenate(known), []
+    for index in sorted({objective.depth_index(part.solution.best.depth_km) for part in parts}):
+        rough = np.array(objective.best(trials, index).mechanism)
+        starts.append(search.polish(objective, rough, index, 10.0, context.settings.source).mechanism)
+    return np.array([*starts, *(part.solution.best.mechanism for part in parts)])
