@@ -1,5 +1,7 @@
 """Commands for one event."""
 
+import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +9,10 @@ import click
 
 from momtens_gui.cli.console import shown_progress
 from momtens_gui.cli.options import NUMBER, PATH, TIME, figures_option, json_option, settings_options
+from momtens_gui.core.errors import InputError
+
+EXPORTS = ("quakeml", "cmtsolution", "psmeca", "csv")
+REPORTS = ("pdf", "ps")
 
 
 @click.command()
@@ -66,4 +72,63 @@ def invert(
         click.echo(summary.table_text([("Project", str(project.path))]))
 
 
-COMMANDS = (example, invert)
+@click.command()
+@click.argument("project_path", metavar="PROJECT.spr", type=PATH)
+@click.option(
+    "--format", "form", type=click.Choice([*EXPORTS, *REPORTS]), required=True, help="pdf and ps are reports."
+)
+@click.option("--out", type=PATH, metavar="FILE", help="Write to this file, not to standard output.")
+def export(project_path: Path, form: str, out: Path | None) -> None:
+    """Write a project's preferred solution in a standard format, or as a report."""
+    from momtens_gui.io import atomic, exports, project_file
+
+    project = project_file.load(project_path.resolve())
+    if project.solution is None:
+        raise InputError(f"{project_path} has no solution yet. Run `momtens invert` on it first.")
+    if out is not None and out.suffix.lower() == ".spr":
+        raise InputError(f"{out} is a project's name. Give the export another.")
+    if form in EXPORTS:
+        content = exports.export_text(project.solution, form).encode()
+    elif out is None and sys.stdout.isatty():
+        raise InputError(f"A report is not for the terminal. Name its file, as with --out report.{form}.")
+    else:
+        from momtens_gui.workflow.report import write_report
+
+        with shown_progress("Drawing the report"), tempfile.TemporaryDirectory() as folder:
+            write_report(project, project.solution, path := Path(folder) / f"report.{form}")
+            content = path.read_bytes()
+    if out is None:
+        click.echo(content, nl=False)
+    else:
+        atomic.write_bytes(out, content)
+
+
+def _needed(name: str, metavar: str, text: str, count: int = 1) -> Any:
+    return click.option(name, type=NUMBER, nargs=count, required=True, metavar=metavar, help=text)
+
+
+@click.command("single-station")
+@_needed("--p-vector", "N E D", "The far-field P displacement in m: north, east, down.", 3)
+@_needed("--s-vector", "N E D", "The same of S. Zeros mean an explosion.", 3)
+@_needed("--distance-km", "R", "From the hypocentre to the station.")
+@_needed("--azimuth", "DEG", "From the source to the station.")
+@_needed("--takeoff", "DEG", "From straight down, so over 90 for a rising ray.")
+@_needed("--vp", "KM_S", "The P velocity.")
+@_needed("--vs", "KM_S", "The S velocity.")
+@_needed("--density", "G_CM3", "The density.")
+@json_option
+def single_station(p_vector: tuple[float, ...], s_vector: tuple[float, ...], as_json: bool, **ray: float) -> None:
+    """A rough estimate from the P and S waves at one station."""
+    from momtens_gui.inversion.single_station import Ray, estimate
+    from momtens_gui.io import summary
+    from momtens_gui.workflow.single_station import estimate_json, estimate_rows
+
+    order = ("distance_km", "azimuth", "takeoff", "vp", "vs", "density")
+    found = estimate(p_vector, s_vector, Ray(*(ray[name] for name in order)))
+    if as_json:
+        click.echo(summary.dumps(estimate_json(found)))
+    else:
+        click.echo(summary.table_text([*estimate_rows(found), *(("Warning", text) for text in found.warnings)]))
+
+
+COMMANDS = (example, invert, export, single_station)

@@ -1,0 +1,189 @@
+"""Commands for routine work: downloading, catalogues, and unattended runs."""
+
+import json
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from momtens_gui.cli.console import shown_progress
+from momtens_gui.cli.options import METHODS, NUMBER, PATH, TIME, figures_option, json_option, settings_options
+from momtens_gui.core.errors import InputError
+
+SORT_KEYS = ("time", "name", "latitude", "longitude", "depth", "mw", "strike", "dip", "rake", "quality", "method")
+
+_results_option = click.option(
+    "--out", type=PATH, default="results", show_default=True, metavar="FOLDER", help="For the projects and catalogue."
+)
+_jobs_option = click.option(
+    "--jobs", type=click.IntRange(1, 256), metavar="N", help="Events at a time. Default: one for each core, up to 8."
+)
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--event-id", metavar="ID", help="The event's id in the centre's catalogue.")
+@click.option("--time", "when", type=TIME, metavar="TIME", help="Or take the event that is nearest to this time.")
+@click.option("--within", type=NUMBER, default=1.0, metavar="HOURS", help="How far from --time to look.")
+@click.option("--min-magnitude", type=NUMBER, default=4.0, metavar="M", help="The smallest event to consider.")
+@click.option("--list", "only_list", is_flag=True, help="List the matching events, and download nothing.")
+@click.option("--centre", default="EARTHSCOPE", metavar="NAME|URL", help="The FDSN data centre.")
+@click.option("--event-centre", metavar="NAME|URL", help="For events. Default: --centre, or USGS with EARTHSCOPE.")
+@click.option("--method", type=click.Choice(METHODS), default="auto", metavar="METHOD", help="Get its stations only.")
+@click.option("--stations", type=click.IntRange(1, 2000), default=60, metavar="N", help="How many to get.")
+@click.option("--timeout", type=NUMBER, default=60.0, metavar="SECONDS", help="How long a reply may take.")
+@click.option("--retries", type=click.IntRange(0, 20), default=4, metavar="N", help="Repeats of a failed request.")
+@click.option("--out", type=PATH, metavar="FOLDER", help="Default: one named for the event.")
+def fetch(
+    event_id: str | None,
+    when: float | None,
+    within: float,
+    min_magnitude: float,
+    only_list: bool,
+    centre: str,
+    event_centre: str | None,
+    method: str,
+    stations: int,
+    timeout: float,
+    retries: int,
+    out: Path | None,
+) -> None:
+    """Download an event's records and responses from a data centre.
+
+    Run it again to resume.
+    """
+    if (event_id is None) == (when is None):
+        raise click.UsageError("Choose the event with either --event-id or --time.")
+    if not 0 < timeout <= 86_400:
+        raise click.UsageError("--timeout must be a positive number of seconds, up to a day.")
+    with shown_progress("Looking for the event") as progress:
+        from momtens_gui.io.fdsn import DataCentre, Patience
+        from momtens_gui.workflow import fetch as workflow
+        from momtens_gui.workflow.invert import event_name
+
+        patience = Patience(timeout, retries)
+        catalogue = DataCentre(event_centre or workflow.event_centre_for(centre), patience, progress)
+        if when is None:
+            events = workflow.find_by_id(catalogue, event_id or "")
+        else:
+            events = workflow.find_by_time(catalogue, when, within, min_magnitude)
+        lines: list[object] = list(events)
+        if not only_list:
+            folder = out or Path(event_name(events[0].origin))
+            lines = [events[0], workflow.download(events[0], folder, centre, patience, method, stations, progress)]
+    click.echo("\n".join(map(str, lines)))
+
+
+@click.command()
+@click.argument("source", metavar="FOLDER|FILE", type=PATH)
+@click.option("--sort", type=click.Choice(SORT_KEYS), default="time", help="The column to sort by. Default: time.")
+@click.option("--reverse", is_flag=True, help="Largest first.")
+@click.option("--format", "form", type=click.Choice(["table", "csv", "psmeca"]), default="table")
+@click.option("--map", "map_path", type=PATH, metavar="FILE", help="Also draw the map, as .pdf, .ps, .svg or .png.")
+def catalog(source: Path, sort: str, reverse: bool, form: str, map_path: Path | None) -> None:
+    """List the projects under a folder, or a catalogue file, and map them.
+
+    A file may be QuakeML, ndk or CSV.
+    """
+    with shown_progress("Reading the catalogue") as progress:
+        from momtens_gui.io.catalogue import csv_text, psmeca_text
+        from momtens_gui.workflow import catalogue
+
+        events, notices = catalogue.load(source, progress.part(0, 0.7))
+        if map_path is not None:
+            progress.report(0.7, "Drawing the map")
+            catalogue.save_map(events, map_path)
+    _warn(notices)
+    ordered = [events[row] for row in catalogue.order(events, sort, reverse)]
+    text = csv_text(ordered) if form == "csv" else (psmeca_text if form == "psmeca" else catalogue.table_text)(ordered)
+    click.echo(text, nl=False)
+
+
+@click.command()
+@click.argument("folders", metavar="FOLDER...", nargs=-1, required=True, type=PATH)
+@_results_option
+@_jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+@click.option("--retry", is_flag=True, help="Try again the events that failed before.")
+@settings_options
+@figures_option
+@json_option
+def batch(
+    folders: tuple[Path, ...],
+    out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    retry: bool,
+    no_figures: bool,
+    as_json: bool,
+    **changes: Any,
+) -> None:
+    """Solve many event folders in parallel, and write their catalogue.
+
+    Name the event folders, or the one folder that holds them. Run it again to resume.
+    """
+    from momtens_gui.workflow import batch as workflow
+    from momtens_gui.workflow.workers import Workers, in_processes, on_cluster
+
+    work = workflow.make_jobs(workflow.event_folders(folders, out), out, changes, not no_figures)
+    workers: Workers = partial(on_cluster, scheduler=scheduler) if scheduler else partial(in_processes, count=jobs)
+    reports = []
+    for report in workflow.solve_all(work, workers, retry):
+        reports.append(report)
+        click.echo(f"[{len(reports)}/{len(work)}] {report}", err=True)
+    solved = sum(report.status == "solved" for report in reports)
+    if not solved:
+        raise InputError("No event could be solved. Mend the folders, or the options, as the reasons above say.")
+    _warn(workflow.write_catalogue(out, not no_figures))
+    if as_json:
+        events = [vars(report) for report in sorted(reports, key=lambda report: report.name)]
+        click.echo(json.dumps({"catalogue": out / workflow.CATALOGUE, "events": events}, default=str, indent=1))
+    else:
+        click.echo(f"{solved} solved, {len(reports) - solved} failed. The catalogue is {out / workflow.CATALOGUE}")
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@_results_option
+@_jobs_option
+@click.option(
+    "--settle", type=NUMBER, default=30.0, show_default=True, metavar="SECONDS", help="How long files must be still."
+)
+@click.option("--once", is_flag=True, help="End when no folder is waiting to be solved.")
+@settings_options
+@figures_option
+def watch(
+    folder: Path, out: Path, jobs: int | None, settle: float, once: bool, no_figures: bool, **changes: Any
+) -> None:
+    """Solve the event folders in FOLDER as their files arrive.
+
+    An event is solved again when its files change, but never over an analyst's edits. Ctrl-C ends the watch.
+    """
+    from momtens_gui.workflow.batch import write_catalogue
+    from momtens_gui.workflow.watch import Watch
+    from momtens_gui.workflow.workers import in_processes
+
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Name the one in which the event folders arrive.")
+    if settle < 0:
+        raise click.UsageError("--settle cannot be negative.")
+    watcher = Watch(folder, out, changes, not no_figures, settle)
+    click.echo(f"Watching {folder}; the results go to {out}.", err=True)
+    # The last run may have ended between an event and the catalogue.
+    _warn(write_catalogue(out, not no_figures))
+    while True:
+        for report in watcher.look(partial(in_processes, count=jobs)):
+            _warn(write_catalogue(out, not no_figures) if report.project else [])
+            click.echo(f"{time.strftime('%Y-%m-%d %H:%M:%S', time.gmtime())} {report}")
+        if once and not watcher.waiting:
+            return
+        time.sleep(min(max(settle / 5, 0.1), 10))
+
+
+def _warn(notices: list[str]) -> None:
+    for notice in notices:
+        click.echo(f"Warning: {notice}", err=True)
+
+
+COMMANDS = (fetch, catalog, batch, watch)

@@ -1,0 +1,174 @@
+"""File > New from data centre: find an event, and download its records into a folder."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QProgressBar, QWidget
+
+from momtens_gui.core.errors import InputError
+from momtens_gui.core.progress import Progress
+from momtens_gui.gui import preferences, prompts
+from momtens_gui.gui.dialogs.base import Button, Dialog, Form, button
+from momtens_gui.gui.fields import ChoiceField, Field, NumberField, TextField, TimeField
+from momtens_gui.gui.jobs import Lane
+from momtens_gui.gui.labels import counted, plain_label
+from momtens_gui.gui.tables import Table
+from momtens_gui.io.fdsn import CENTRES, DataCentre, Patience
+from momtens_gui.io.summary import iso_time
+from momtens_gui.workflow import fetch
+from momtens_gui.workflow.invert import event_name
+
+_METHODS = {
+    "auto": "Every method that suits its size",
+    "amplitude-phase": "Surface waves",
+    "teleseismic": "Teleseismic body waves",
+    "regional": "Regional waveforms",
+}
+_COLUMNS = {"Time (UTC)": "", "M": ".1f", "Latitude": ".2f", "Longitude": ".2f", "Depth (km)": ".0f", "Place": ""}
+
+
+class _CentreField(Field):
+    def __init__(self, name: str) -> None:
+        self.box = QComboBox(editable=True)
+        super().__init__(self.box, tip="A data centre's name, or the URL of any FDSN service")
+        self.box.addItems(CENTRES)
+        self.set_value(name)
+
+    def value(self) -> str:
+        return self.box.currentText().strip()
+
+    def set_value(self, value: str) -> None:
+        self.box.setCurrentText(value)
+
+
+class FetchDialog(Dialog):
+    """Once accepted, `folder` holds the event's files. Nothing is asked of any centre until Search is pressed."""
+
+    def __init__(self, parent: QWidget | None = None, patience: Patience | None = None) -> None:
+        super().__init__("New from data centre", parent)
+        self.resize(780, 640)
+        self.folder = Path()
+        self._patience = patience or Patience()
+        self._events: list[fetch.Found] = []
+        self.lane = Lane(self)
+        self._forms = search, records = Form("Event"), Form("Records")
+        self.event_centre = search.add(
+            "Catalogue", _CentreField(preferences.recall("event_centre", fetch.DEFAULT_EVENT_CENTRE))
+        )
+        self.event_id = search.add("Event id", TextField("or search by time and magnitude", "The id in this catalogue"))
+        self.time = search.add("Time", TimeField())
+        self.within = search.add("Within", NumberField("hours", "How far from this time to look"))
+        self.magnitude = search.add("Magnitude from", NumberField(tip="The smallest event to list"))
+        self.search_button = button("Search", self.search)
+        search.rows.addRow("", _leftwards(self.search_button))
+        self.table = Table(_COLUMNS, several=False)
+        self.centre = records.add("Data centre", _CentreField(preferences.recall("centre", fetch.DEFAULT_CENTRE)))
+        self.method = records.add("Stations for", ChoiceField(_METHODS, "Each method has its own range of distances"))
+        self.count = records.add("Stations", NumberField(tip="They are spread in azimuth and distance", whole=True))
+        self.parent_folder = records.add("Put it in", TextField(tip="The event gets a folder of its own in this one"))
+        self.parent_folder.row.addWidget(button("Choose…", self._choose_folder))
+        self.download_button = self.buttons.button(Button.Ok)
+        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.status = plain_label(role="hint")
+        for widget in (search, self.table, records, self.bar, self.status):
+            self.body.addWidget(widget, widget is self.table)
+        for field, value in ((self.within, 12), (self.magnitude, 5), (self.count, fetch.DEFAULT_STATIONS)):
+            field.set_value(value)
+        self.parent_folder.set_value(str(preferences.projects_folder()))
+        self.download_button.setText("Download")
+        # Enter searches, and never starts a long download.
+        self.search_button.setDefault(True)
+        self.buttons.rejected.disconnect()
+        self.buttons.rejected.connect(self._cancel)
+        self.table.chosen.connect(self._refresh)
+        self.lane.busy_changed.connect(self._refresh)
+        self.lane.progressed.connect(self._progress)
+        self._refresh()
+
+    def search(self) -> None:
+        self.attempt(self._search)
+
+    def _search(self) -> None:
+        name, event_id = self.read(self.event_centre), self.read(self.event_id)
+        if event_id:
+            find = partial(fetch.find_by_id, event_id=event_id)
+        elif not self.time.box.text().strip():
+            raise InputError("Type the event's id, or a time near its origin time.")
+        else:
+            time, hours, magnitude = map(self.read, (self.time, self.within, self.magnitude))
+            find = partial(fetch.find_by_time, time=time, within_hours=hours, min_magnitude=magnitude)
+        self.status.setText(f"Asking {name}…")
+        self.lane.run(lambda progress: find(DataCentre(name, self._patience, progress)), self._found, self._failed)
+
+    def _found(self, events: list[fetch.Found]) -> None:
+        preferences.remember("event_centre", self.event_centre.value())
+        self._events = events
+        origins = [event.origin for event in events]
+        rows = [
+            (iso_time(o)[:19].replace("T", " "), o.magnitude, o.latitude, o.longitude, o.depth_km, o.name)
+            for o in origins
+        ]
+        self.table.fill({str(number): row for number, row in enumerate(rows)})
+        self.table.select(["0"])
+        self.download_button.setText("Download")
+        self.status.setText(f"{counted(len(events), 'event')} found.")
+
+    def accept(self) -> None:
+        """Start or resume the download. The dialog closes when that is done."""
+        self.attempt(self._download)
+
+    def _download(self) -> None:
+        if (row := self.table.first_selected()) is None:
+            raise InputError("Search for the event, and select it.")
+        if not self.read(self.parent_folder):
+            raise InputError("Choose a folder to put the event in.")
+        event, centre, method, count = self._events[int(row)], *map(self.read, (self.centre, self.method, self.count))
+        folder = Path(self.parent_folder.value()).expanduser().absolute() / event_name(event.origin)
+
+        def download(progress: Progress) -> fetch.Download:
+            return fetch.download(event, folder, centre, self._patience, method, count, progress)
+
+        self.download_button.setText("Resume")
+        self.lane.run(download, self._downloaded, self._failed)
+
+    def _downloaded(self, result: fetch.Download) -> None:
+        preferences.remember("centre", self.centre.value())
+        self.folder = result.folder
+        self.done(QDialog.DialogCode.Accepted)
+
+    def _cancel(self) -> None:
+        """Cancel stops the work in hand, or else closes the dialog."""
+        if self.lane.busy:
+            self.lane.cancel()
+            self.status.setText("Stopped. What has arrived is kept.")
+        else:
+            self.reject()
+
+    def _failed(self, message: str) -> None:
+        self.status.clear()
+        self.complain(message)
+
+    def _choose_folder(self) -> None:
+        if folder := prompts.choose_folder(self, "Folder for the event"):
+            self.parent_folder.set_value(str(folder))
+
+    def _progress(self, fraction: float, text: str) -> None:
+        self.bar.setValue(round(fraction * self.bar.maximum()))
+        self.status.setText(f"{text}…")
+
+    def _refresh(self) -> None:
+        busy, chosen = self.lane.busy, self.table.first_selected() is not None
+        for widget in (*self._forms, self.table):
+            widget.setEnabled(not busy)
+        self.download_button.setEnabled(chosen and not busy)
+        self.bar.setVisible(busy)
+        self.bar.reset()
+
+
+def _leftwards(widget: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.addWidget(widget)
+    row.addStretch()
+    return row
