@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,7 +89,7 @@ def nodal_planes(mechanisms: ArrayLike, projection: Projection, count: int = 48)
     return _flattened(np.cos(angles) * along[:, None] + np.sin(angles) * down_dip[:, None], projection)
 
 
-def sphere_panel(scene: Scene, box: Box, reach: float = 1.02, **options: object) -> Panel:
+def sphere_panel(scene: Scene, box: Box, reach: float = 1.02, **options: Any) -> Panel:
     """A square panel in a box, for a unit disc. It reaches this far from the centre."""
     return scene.panel(box.square(), Axis(-reach, reach), Axis(-reach, reach), framed=False, **{"zoom": "", **options})
 

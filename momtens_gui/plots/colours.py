@@ -21,6 +21,7 @@ _LIGHT_AND_DARK = {
     "path": ("#a9c6dd", "#35597a"),
     "blue": ("#0072b2", "#56b4e9"),
     "red": ("#d55e00", "#ff8c42"),
+    "idle synthetic": ("#f0c3a0", "#7a5238"),
     "green": ("#009e73", "#2fc79b"),
     "pink": ("#cc79a7", "#e39ac3"),
     "orange": ("#e69f00", "#f0c23e"),

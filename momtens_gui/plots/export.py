@@ -28,6 +28,7 @@ from momtens_gui.plots.scene import Image, Label, Panel, Scene, Shape
 
 FORMATS = ("pdf", "ps", "svg", "png")
 _PNG_DPI = 300
+_SIGNATURE = "%!PS-Adobe-3.0\n%%Creator: MomTens\n"
 # Journals refuse PDF files with Type 3 fonts. Whatever the user's own matplotlibrc says, text is never TeX.
 _STYLE: Any = {
     "pdf.fonttype": 42,
@@ -64,6 +65,12 @@ def save(scene: Scene, path: Path) -> list[Path]:
     return paths
 
 
+def is_ours(path: Path) -> bool:
+    """Whether `save` wrote this PostScript file."""
+    with path.open("rb") as file:
+        return file.read(len(_SIGNATURE)) == _SIGNATURE.encode()
+
+
 def _figure(scene: Scene, panels: list[Panel]) -> Figure:
     figure = Figure((scene.width / 72, scene.height / 72), layout="none")
     figure.add_artist(_Sheet(panels, scene.height))
@@ -90,7 +97,7 @@ def _postscript(pages: list[bytes], scene: Scene) -> bytes:
     """One document of several encapsulated pages, which matplotlib cannot write itself."""
     size = f"{np.ceil(scene.width):.0f} {np.ceil(scene.height):.0f}"
     parts = [
-        f"%!PS-Adobe-3.0\n%%Creator: MomTens\n%%LanguageLevel: 3\n%%BoundingBox: 0 0 {size}\n%%Pages: {len(pages)}\n"
+        f"{_SIGNATURE}%%LanguageLevel: 3\n%%BoundingBox: 0 0 {size}\n%%Pages: {len(pages)}\n"
         f"%%EndComments\n%%BeginSetup\n<< /PageSize [{size}] >> setpagedevice\n%%EndSetup\n".encode()
     ]
     for number, page in enumerate(pages, 1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +39,8 @@ def focal_sphere(
     projection: Projection,
     polarities: FirstMotions | None = None,
     spread: Array | None = None,
-    **options: object,
+    pale: bool = False,
+    **options: Any,
 ) -> Panel:
     """The lower hemisphere in a box. Without a mechanism it is blank. `spread` holds tensors (n, 6)."""
     side = box.square().width
@@ -46,8 +48,8 @@ def focal_sphere(
     if mechanism is None:
         panel.add(Shape(circle(), "nodal", "dilatation", 0.9), Markers(xy(0, 0), "cross", 4, None, "spread"))
     else:
-        crowded = polarities is not None or spread is not None
-        disc, shaded, rim = beachball.ball(mechanism, projection, "pale compression" if crowded else "compression")
+        pale = pale or polarities is not None or spread is not None
+        disc, shaded, rim = beachball.ball(mechanism, projection, "pale compression" if pale else "compression")
         panel.add(disc, shaded)
         if spread is not None:
             _add_spread(panel, spread, projection)
@@ -60,7 +62,7 @@ def focal_sphere(
     if side > _COMPASS_FROM_PT:
         add_compass(panel)
     if mechanism is not None and side > 50:
-        _add_axes(panel, mechanism, projection, crowded)
+        _add_axes(panel, mechanism, projection, pale)
     return panel
 
 

@@ -17,3 +17,11 @@ class PeriodKey(NamedTuple):
     record: str
     end: int
     range_s: tuple[float, float]
+
+
+class SwitchKey(NamedTuple):
+    """The check box of a record."""
+
+    kind: str
+    record: str
+    used: bool

@@ -30,7 +30,7 @@ _LINE_PT = 11.0
 
 
 class Entry(NamedTuple):
-    """One sign of a legend: a line if it has no symbol."""
+    """One sign of a legend: a line if it has no symbol, and a remark if it has no colour either."""
 
     text: str
     colour: str | None
@@ -61,14 +61,15 @@ def heading(scene: Scene, subtitle: str = "", legend: Sequence[Entry] = ()) -> B
         items.append(Label(room.left, y, lettering.shortened(subtitle, room.width, TEXT_PT), colour="muted"))
     x = math.inf
     for entry in legend:
-        width = (11 if entry.symbol else 18) + lettering.width_pt(entry.text, 7.5)
+        indent = 11 if entry.symbol else 18 if entry.colour else 0
+        width = indent + lettering.width_pt(entry.text, 7.5)
         if x + width > room.right:
             x, y = room.left, y + _LINE_PT + 2 * math.isinf(x)
         if entry.symbol:
             items.append(Markers(xy(x + 4, y), entry.symbol, 6, entry.colour, entry.stroke))
-        else:
+        elif entry.colour:
             items.append(Shape(xy((x, x + 14), y), entry.colour, None, 1.1, entry.dashed))
-        items.append(Label(x + (11 if entry.symbol else 18), y, entry.text, size_pt=7.5))
+        items.append(Label(x + indent, y, entry.text, size_pt=7.5, colour="ink" if indent else "muted"))
         x += width + 9
     scene.canvas(Box(0, 0, scene.width, y + 6)).add(*items)
     return room.inset(top=y + 11 - room.top)
@@ -93,14 +94,14 @@ def colour_bar(scene: Scene, box: Box, axis: Axis) -> None:
     panel.add(Image(colours.ramp(np.linspace(1, 0, 64)[None]), ((axis.start, 0), (axis.end, 1))))
 
 
-def tiles(box: Box, count: int, caption_pt: float, narrowest_pt: float = 0.0) -> list[Box]:
-    """Boxes that fill a box, so that a square above a caption is as large as can be in each."""
+def best_columns(box: Box, count: int, caption_pt: float) -> int:
+    """The number of columns with which squares above captions are largest."""
+    return max(range(1, count + 1), key=lambda n: min(box.width / n, box.height / math.ceil(count / n) - caption_pt))
 
-    def side(columns: int) -> tuple[bool, float]:
-        width = box.width / columns
-        return width >= narrowest_pt or columns == 1, min(width, box.height / math.ceil(count / columns) - caption_pt)
 
-    columns = max(range(1, count + 1), key=side)
+def tiles(box: Box, count: int, caption_pt: float) -> list[Box]:
+    """Boxes that fill a box, each for a square above a caption."""
+    columns = best_columns(box, count, caption_pt)
     rows = math.ceil(count / columns)
     height = min(box.height / rows, box.width / columns + caption_pt)
     used = Box(box.left, box.top + (box.height - rows * height) / 2, box.width, rows * height)

@@ -51,7 +51,7 @@ def minus(text: str) -> str:
 
 
 def scientific(value: float, digits: int = 2) -> str:
-    """Such as 1.20×10¹⁹."""
+    """A number times a power of ten, the exponent raised."""
     mantissa, _, exponent = f"{value:.{digits}e}".partition("e")
     return f"{minus(mantissa)}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else mantissa
 

@@ -29,7 +29,7 @@ from momtens_gui.gui.views.painting import PIXELS_PER_POINT
 from momtens_gui.gui.views.sheet import Hit, Sheet, handle_line
 from momtens_gui.plots.drawing import placed
 from momtens_gui.plots.lettering import minus
-from momtens_gui.plots.scene import PAPER, Figure, Label, Page, Scene, Shape
+from momtens_gui.plots.scene import PAPER, Figure, Label, Page, Scene, Shape, xy
 
 _FILE_TYPES = {"PDF (*.pdf)": ".pdf", "PostScript (*.ps)": ".ps", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}
 _ZOOM_PER_NOTCH = 1.3
@@ -60,7 +60,8 @@ class SceneView(QGraphicsView):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.folder = Path()
+        self.default_folder = Path()
+        self._last_folder: Path | None = None
         self._figure: Figure | None = None
         self._outdated = False
         self._drag: _Drag | None = None
@@ -111,8 +112,8 @@ class SceneView(QGraphicsView):
 
     def ask_to_save(self) -> None:
         name = "".join(c if c.isalnum() else "-" for c in self.shown.title.lower()).strip("-") or "figure"
-        types = ";;".join(_FILE_TYPES)
-        chosen, file_type = QFileDialog.getSaveFileName(self, "Save figure", str(self.folder / name), types)
+        types, folder = ";;".join(_FILE_TYPES), self._last_folder or self.default_folder
+        chosen, file_type = QFileDialog.getSaveFileName(self, "Save figure", str(folder / name), types)
         if not chosen:
             return
         path = Path(chosen)
@@ -123,7 +124,7 @@ class SceneView(QGraphicsView):
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
             self.save(path)
-            self.folder = path.parent
+            self._last_folder = path.parent
         except (InputError, OSError) as error:
             self._message(QMessageBox.Icon.Warning, str(error)).open()
         finally:
@@ -252,7 +253,7 @@ class SceneView(QGraphicsView):
             self._preview(Shape(line, "orange", None, 1.5), f"{self._value(drag, point):.4g}", point)
         elif panel.slide:
             shape = placed(panel.slide, panel)
-            moved = replace(shape, points=shape.points + (point[0] - drag.start[0], 0), stroke="orange")
+            moved = replace(shape, points=shape.points + xy(point[0] - drag.start[0], 0), stroke="orange")
             self._preview(moved, f"{self._value(drag, point):+.2f}", point)
         else:
             self.sheet.move_view(drag.hit.index, drag.last, point)

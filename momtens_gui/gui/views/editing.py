@@ -1,0 +1,135 @@
+"""What clicks, drags and menus on any figure do to the project."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMenu
+
+from momtens_gui.core.records import station_of
+from momtens_gui.core.settings import Kind
+from momtens_gui.core.solution import Candidate
+from momtens_gui.gui.labels import menu_text
+from momtens_gui.gui.state import ProjectState
+from momtens_gui.gui.views.scene_view import SceneView
+from momtens_gui.plots.keys import PeriodKey, StationKey, SwitchKey
+from momtens_gui.workflow.screening import SWITCHED_OFF
+
+_NARROWEST_RANGE = 1.02
+
+
+class Editor(QObject):
+    """Joins figures to the project's state. `record_opened` gives the id of a record that was double-clicked."""
+
+    record_opened = Signal(str)
+
+    def __init__(self, state: ProjectState, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._state = state
+        self._views: list[SceneView] = []
+        state.selection_changed.connect(self._highlight)
+        state.changed.connect(self._follow_folder)
+
+    def view(self) -> SceneView:
+        """A new view whose keys act on the project."""
+        view = SceneView()
+        view.picked.connect(self._pick)
+        view.activated.connect(self._open)
+        view.dragged.connect(self._set_period)
+        view.slid.connect(self._shift)
+        view.menu_opening.connect(self.fill_menu)
+        self._views.append(view)
+        self._highlight()
+        self._follow_folder()
+        return view
+
+    def can_switch(self, station: str | None) -> bool:
+        """Whether this is a station that has records, and not only a name in a bulletin."""
+        solution = self._state.solution
+        return bool(station) and (solution is None or any(station_of(s.id) == station for s in solution.records))
+
+    def is_on(self, station: str) -> bool:
+        return station not in self._state.settings.stations_off
+
+    def toggle_station(self, station: str) -> None:
+        on = not self.is_on(station)
+        self._state.edit(self._state.settings.with_station(station, on), f"Switch {station} {'on' if on else 'off'}")
+
+    def switch_record(self, kind: Kind, record: str, use: bool) -> None:
+        """Use a record or leave it out. Taking back one's own choice leaves the word to the screening again."""
+        settings, solution, station = self._state.settings, self._state.solution, station_of(record)
+        if use and not self.is_on(station):
+            others = [s for s in (solution.records if solution else ()) if station_of(s.id) == station]
+            settings = settings.with_station(station, True)
+            for status in others:
+                if status.reason == SWITCHED_OFF and (status.kind, status.id) != (kind, record):
+                    settings = settings.with_edits(status.kind, [status.id], use=False)  # type: ignore[arg-type]
+        undoing = use and settings.edit_of(kind, record).use is False
+        settings = settings.with_edits(kind, [record], use=None if undoing else use)
+        self._state.edit(settings, f"{'Use' if use else 'Leave out'} {record}")
+
+    def fill_menu(self, menu: QMenu, key: Any) -> None:
+        """Add what can be done with the station or record under the pointer."""
+        if not isinstance(key, StationKey) or not self.can_switch(key.station):
+            return
+        verb = "off" if self.is_on(key.station) else "on"
+        menu.addAction(menu_text(f"Switch {key.station} {verb}"), partial(self.toggle_station, key.station))
+        if not key.record or key.kind in ("", "polarities"):
+            return
+        kind: Any = key.kind
+        records = self._state.solution.records if self._state.solution else ()
+        used = any(s.reason is None for s in records if (s.kind, s.id) == (kind, key.record))
+        text = menu_text(f"{'Leave out' if used else 'Use'} {key.record}")
+        menu.addAction(text, partial(self.switch_record, kind, key.record, not used))
+        for field, name in (("periods_s", "period range"), ("shift_s", "shift")):
+            if getattr(self._state.settings.edit_of(kind, key.record), field) is not None:
+                text = f"Automatic {name}"
+                menu.addAction(text, partial(self._edit, kind, key.record, f"{text} for", **{field: None}))
+
+    def _edit(self, kind: Any, record: str, text: str, **changes: Any) -> None:
+        self._state.edit(self._state.settings.with_edits(kind, [record], **changes), f"{text} {record}")
+
+    def _pick(self, key: Any) -> None:
+        if isinstance(key, StationKey):
+            self._state.select(key.station or None)
+        elif isinstance(key, SwitchKey):
+            self.switch_record(key.kind, key.record, not key.used)  # type: ignore[arg-type]
+        elif isinstance(key, Candidate):
+            self._state.show_source(key.mechanism, key.depth_km)
+
+    def _open(self, key: Any) -> None:
+        if isinstance(key, StationKey) and key.record and key.kind != "polarities":
+            self.record_opened.emit(key.record)
+
+    def _set_period(self, key: PeriodKey, period_s: float) -> None:
+        low, high = self._state.settings.edit_of("spectra", key.record).periods_s or _rounded_outwards(*key.range_s)
+        if key.end:
+            high = round(max(period_s, low * _NARROWEST_RANGE), 2)
+        else:
+            low = round(min(period_s, high / _NARROWEST_RANGE), 2)
+        self._edit("spectra", key.record, "Period range of", periods_s=(low, high))
+
+    def _shift(self, key: StationKey, by_s: float) -> None:
+        for fit in self._state.solution.traces if self._state.solution else ():
+            if (fit.kind, fit.site.id) == (key.kind, key.record):
+                self._edit(key.kind, key.record, "Shift", shift_s=round(fit.shift_s + by_s, 2))
+                return
+
+    def _highlight(self) -> None:
+        station = self._state.selected_station
+        for view in self._views:
+            view.highlight(partial(_is_of, station) if station else None)
+
+    def _follow_folder(self) -> None:
+        for view in self._views if self._state.project else ():
+            view.default_folder = self._state.project.folder
+
+
+def _is_of(station: str, key: Any) -> bool:
+    return isinstance(key, StationKey) and key.station == station
+
+
+def _rounded_outwards(low: float, high: float) -> tuple[float, float]:
+    return round(low - 0.01, 2), round(high + 0.01, 2)
