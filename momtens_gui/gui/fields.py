@@ -1,4 +1,4 @@
-"""Input widgets with one interface: `value()`, `set_value()` and `changed`. Numbers and dates are read in any locale."""
+"""Input widgets with one interface: `value()`, `set_value()` and `changed`. They read numbers in any locale."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLabel, QLineEdit, QToolButton, QWidget
 
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.settings import Steps
+from momtens_gui.gui import prompts
 from momtens_gui.io.values import parse_number, parse_time
 
 
@@ -46,6 +47,24 @@ class TextField(Field):
 
     def set_value(self, value: Any) -> None:
         self.box.setText(value or "")
+
+
+class PathField(TextField):
+    """The name of a file, typed or chosen; None while it is blank."""
+
+    def __init__(self, title: str, tip: str = "", blank: str = "") -> None:
+        super().__init__(blank, tip)
+        self.browse = QToolButton(text="…", toolTip="Choose a file")
+        self.browse.clicked.connect(lambda: self._choose(title))
+        self.row.addWidget(self.browse)
+
+    def value(self) -> Any:
+        return super().value() or None
+
+    def _choose(self, title: str) -> None:
+        if path := prompts.choose_file(self, title):
+            self.set_value(str(path))
+            self.changed.emit()
 
 
 class NumberField(TextField):

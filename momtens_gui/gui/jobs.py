@@ -107,8 +107,8 @@ class Lane(QObject):
 
         result, error = None, None
         try:
-            with _importing:
-                progress = Progress(listen, job.cancel)
+            wait_for_imports()
+            progress = Progress(listen, job.cancel)
             progress.check()
             result = job.task(progress)
         except Exception as caught:
@@ -159,6 +159,12 @@ def import_behind(*modules: str) -> None:
 
     _importing.acquire()
     threading.Thread(target=work, name="momtens-import", daemon=True).start()
+
+
+def wait_for_imports() -> None:
+    """Return once `import_behind` has finished."""
+    with _importing:
+        pass
 
 
 def stop_all(timeout_s: float = 10.0) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -152,24 +151,36 @@ class ProjectState(QObject):
         self.selection_changed.emit()
 
     def move(self, project: Project) -> None:
-        """Go on with the same project under another path."""
+        """Go on with the same project under another path. Its solutions may name their files anew."""
         assert self.project is not None
+        renamed = dict(zip(self.project.solutions, project.solutions, strict=True))
         if project.settings != self.project.settings:
             self.history.clear()
-            self._shown = self._tried_on = None
-        self.project = project
+        solving, solved = self.solving, self._solved
+        self._stop_solving()
+        self.project, self._tried_on = project, None
+        self._shown = solved and renamed.get(solved, solved)
+        self._outdated = tuple(renamed.get(each, each) for each in self._outdated)
         if self.session is not None:
             self.session.folder = project.folder
+        if solving:
+            self.build()
+        else:
+            self._write_figures()
         self._announce()
-        self._write_figures()
 
     def edit(self, settings: Settings, text: str, merge: bool = False) -> None:
         """Change the settings as one step of undo. With `merge`, join the step before it if that has the same text."""
         self._push(self._choices._replace(settings=settings), text, merge)
 
-    def set_inputs(self, inputs: tuple[Path, ...], text: str) -> None:
-        """Read other data files."""
-        self._push(self._choices._replace(inputs=inputs), text)
+    def relocate(self, inputs: tuple[Path, ...]) -> None:
+        """Read the data from where they now are."""
+        self._push(self._choices._replace(inputs=inputs), "Locate the data")
+
+    def reload(self) -> None:
+        """Read the data again."""
+        self._load()
+        self._announce()
 
     def prefer(self, method: str | None) -> None:
         """Mark the solution of a method as the project's answer, and show it."""
@@ -221,6 +232,10 @@ class ProjectState(QObject):
         self._loading.cancel()
         self.activity_changed.emit()
 
+    def dismiss_problem(self) -> None:
+        self.problem = None
+        self.activity_changed.emit()
+
     def files_changed(self) -> None:
         """Say that files on which the solutions rest are no longer the same."""
         if self.project is not None and self._solved is not None:
@@ -249,9 +264,10 @@ class ProjectState(QObject):
             self.solution_changed.emit()
         if choices.inputs != before.inputs:
             self._load()
-            self.files_changed()
         elif replace(before.settings, plots=choices.settings.plots) != choices.settings:
             self._follow()
+        elif before.settings != choices.settings and not self.solving:
+            self._write_figures()
         self.changed.emit()
         self.activity_changed.emit()
 
@@ -267,7 +283,9 @@ class ProjectState(QObject):
         elif self._solved is None:
             self._build_fully()
         else:
-            self._quick.run(partial(_quick_solution, self.session, self.settings), self._solved_quickly, self._fail)
+            # The choices that a quick solution keeps may no longer suit, so only a full build's refusal counts.
+            task = partial(_quick_solution, self.session, self.settings)
+            self._quick.run(task, self._solved_quickly, lambda _: self._build_fully())
 
     def _stop_solving(self) -> None:
         self._build_when_loaded = False
@@ -277,7 +295,9 @@ class ProjectState(QObject):
 
     def _load(self) -> None:
         assert self.project is not None
-        self.session = None
+        wanted = self.solving
+        self._stop_solving()
+        self.session, self.problem, self._build_when_loaded = None, None, wanted
         self._loading.run(partial(_read, self.project), self._loaded, self._not_loaded)
         self.progressed.emit(0.0, "Reading the data")
 
@@ -286,9 +306,18 @@ class ProjectState(QObject):
         self.session, self.problem, session.folder = session, None, self.project.folder
         if self._build_when_loaded:
             self.build()
-        elif self.live and self._solved is not None and not self.stale:
-            self._drawing.run(partial(_rehearse, session, self._solved.settings))
+        elif self._solved is not None and not self.stale:
+            self._drawing.run(partial(_repeat, session, self._solved.settings), self._confirm)
         self._announce()
+
+    def _confirm(self, repeated: tuple[Solution, ...] | None) -> None:
+        """Mark the solutions stale if the files, as they are now, give another answer than the one that was saved."""
+        solved = self._solved
+        if self.project is None or solved is None or repeated is None:
+            return
+        if not any(editing.agree(solved, each) for each in repeated):
+            self._outdated = self.project.solutions
+            self._announce()
 
     def _not_loaded(self, message: str) -> None:
         self._build_when_loaded = False
@@ -344,11 +373,14 @@ def _quick_solution(session: Session, settings: Settings, progress: Progress) ->
     return session.solve(settings, progress, live=True)
 
 
-def _rehearse(session: Session, settings: Settings, progress: Progress) -> None:
-    """Repeat a stored build and drop its result, so that the first edit is as quick as later ones."""
-    if editing.search_seconds(settings, session) <= _LONGEST_LIVE_SEARCH_S:
-        with suppress(InputError):
-            session.build(settings, progress)
+def _repeat(session: Session, settings: Settings, progress: Progress) -> tuple[Solution, ...] | None:
+    """A stored build again, unless that is slow. It also makes the first edit as quick as later ones."""
+    if editing.search_seconds(settings, session) > _LONGEST_LIVE_SEARCH_S:
+        return None
+    try:
+        return session.build(settings, progress)
+    except InputError:
+        return ()
 
 
 def _draw(project: Project, solution: Solution, progress: Progress) -> None:

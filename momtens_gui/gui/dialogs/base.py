@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QGroupBox, QPushButton, QVBoxLayout, QWidget
 
-from momtens_gui.core.errors import InputError
+from momtens_gui.core.errors import Cancelled, InputError
 from momtens_gui.core.settings import Settings
 from momtens_gui.gui.fields import Field
 from momtens_gui.gui.jobs import Lane
@@ -90,8 +90,10 @@ class Dialog(QDialog):
         self.complain()
         try:
             action()
-        except InputError as error:
+        except (InputError, OSError) as error:
             self.complain(str(error))
+            return False
+        except Cancelled:
             return False
         return True
 

@@ -1,0 +1,114 @@
+"""Project > Event: the origin, and the units of the records."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from momtens_gui.core.records import EventData, Origin
+from momtens_gui.core.settings import check_origin
+from momtens_gui.gui import names
+from momtens_gui.gui.dialogs.base import Dialog, Form, SettingsDialog
+from momtens_gui.gui.fields import ChoiceField, Field, NumberField, TextField, TimeField, time_text
+from momtens_gui.gui.labels import counted, plain_label
+from momtens_gui.gui.state import ProjectState
+
+
+class OriginForm(Form):
+    """A hypocentre, typed or chosen among those in the files. Its value is None while that is the likeliest one."""
+
+    def __init__(self, dialog: Dialog) -> None:
+        super().__init__("Origin")
+        self._dialog = dialog
+        self._origins: tuple[Origin, ...] = ()
+        self.found = self.add("In the files", ChoiceField({}, "The likeliest origin comes first"))
+        self.parts: dict[str, Field] = {
+            "time": self.add("Time", TimeField()),
+            "latitude": self.add("Latitude", NumberField("°", "Degrees north; south is negative")),
+            "longitude": self.add("Longitude", NumberField("°", "Degrees east; west is negative")),
+            "depth_km": self.add("Depth", NumberField("km", "In km. It only centres the search.")),
+            "magnitude": self.add("Magnitude", NumberField(tip="Only compared with the result", blank="unknown")),
+            "name": self.add("Name", TextField()),
+        }
+        self.found.changed.connect(lambda: self._show(self.found.value()))
+
+    def offer(self, origins: tuple[Origin, ...], chosen: Origin | None = None) -> None:
+        self._origins = origins
+        labels = {origin: _label(origin) for origin in origins}
+        self.found.set_options(labels or {None: "None: type one below"})
+        self.found.setEnabled(bool(origins))
+        if chosen in labels:
+            self.found.set_value(chosen)
+        self._show(chosen or self.found.value())
+
+    def _show(self, origin: Origin | None) -> None:
+        for name, field in self.parts.items():
+            field.set_value(origin and getattr(origin, name))
+
+    @property
+    def blank(self) -> bool:
+        return not any(field.box.text().strip() for field in self.findChildren(TextField))
+
+    def value(self) -> Origin | None:
+        origin = Origin(**{name: self._dialog.read(field) for name, field in self.parts.items()})
+        check_origin(origin)
+        return None if self._origins[:1] == (origin,) else origin
+
+
+def _label(origin: Origin) -> str:
+    size = "" if origin.magnitude is None else f", M {origin.magnitude:.1f}"
+    return f"{time_text(origin.time)[:19]}, {names.place(origin)}{size}"
+
+
+class UnitsForm(Form):
+    """What the samples and the responses stand for, with what the files say or were assumed to."""
+
+    def __init__(self) -> None:
+        super().__init__("Units")
+        declared: dict[str | None, str] = {None: "As the files say"}
+        tip = "Corrected records are in SI units, and their responses are not applied"
+        self.units = self.add("Records", ChoiceField(declared | {"counts": "Counts"} | names.QUANTITIES, tip))
+        tip = "The ground motion that the instrument responses turn into counts"
+        self.quantity = self.add("Responses are to", ChoiceField(declared | names.QUANTITIES, tip))
+        self.remark = plain_label(role="hint")
+        self.rows.addRow(self.remark)
+
+    def describe(self, data: EventData) -> None:
+        responses = [c.response for c in data.channels if c.response is not None and c.units in (None, "counts")]
+        corrected = [c.units for c in data.channels if c.units not in (None, "counts")]
+        assumed = [response.quantity for response in responses if response.assumed]
+        words = []
+        if corrected:
+            words.append(f"The files give {counted(len(corrected), 'channel')} as {_listed(corrected)}.")
+        if assumed:
+            words.append(f"{counted(len(assumed), 'response')} assumed to be to {_listed(assumed)}: check this.")
+        if stated := [response.quantity for response in responses if not response.assumed]:
+            words.append(f"{counted(len(stated), 'response')} stated to be to {_listed(stated)}.")
+        if bare := len(data.channels) - len(responses) - len(corrected):
+            words.append(f"{counted(bare, 'channel')} without a response: if already corrected, say to what.")
+        self.remark.setText(" ".join(words))
+
+
+def _listed(words: list[str]) -> str:
+    return " or ".join(sorted(set(words)))
+
+
+class EventDialog(SettingsDialog):
+    def __init__(self, state: ProjectState, parent: QWidget | None = None) -> None:
+        super().__init__("Event", state, parent)
+        self.setMinimumWidth(540)
+        data = state.session.data if state.session else EventData()
+        self.origin, units = OriginForm(self), UnitsForm()
+        self.origin.offer(data.origins, state.origin)
+        units.describe(data)
+        self.bind("units", units.units)
+        self.bind("response_quantity", units.quantity)
+        self.body.addWidget(self.origin)
+        self.body.addWidget(units)
+
+    def submit(self) -> None:
+        origin = None if self.origin.blank else self.origin.value()
+        if origin != self.state.origin:
+            self.draft = replace(self.draft, origin=origin)
+        super().submit()

@@ -1,0 +1,149 @@
+"""Build > Polarity: the sources of P first motions, their smoothing, and first motions set on records."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+
+from momtens_gui.core.progress import Progress
+from momtens_gui.core.records import Site
+from momtens_gui.core.settings import Settings
+from momtens_gui.core.solution import FirstMotions
+from momtens_gui.gui.dialogs.base import Form, SettingsDialog, button
+from momtens_gui.gui.dialogs.preview import Preview
+from momtens_gui.gui.fields import ChoiceField, NumberField, PathField
+from momtens_gui.gui.jobs import Lane
+from momtens_gui.gui.labels import plain_label
+from momtens_gui.gui.names import MOTIONS
+from momtens_gui.gui.state import ProjectState
+from momtens_gui.gui.tables import Table
+from momtens_gui.plots import previews
+from momtens_gui.plots.focal_sphere import polarities_figure
+from momtens_gui.plots.scene import Figure
+from momtens_gui.workflow import polarity, preview
+from momtens_gui.workflow.session import Session
+
+_SOURCES = {"both": "Both", "bulletin": "bulletin only", "supplement": "polarity.sup only", "none": "Neither"}
+_NONE_FOUND = (
+    "There are no polarities. Put a bulletin or a polarity.sup in POLAR/, name a file, or pick them on records."
+)
+
+
+class PolarityDialog(SettingsDialog):
+    def __init__(self, state: ProjectState, parent: QWidget | None = None) -> None:
+        super().__init__("Polarity", state, parent)
+        self.resize(1140, 620)
+        assert state.session is not None
+        self._session = state.session
+        self._sites: list[Site] = []
+        self.spheres, self.onset = Preview(), Preview("Select a vertical record to see its P wave.")
+        self.motions = Table({"Station": "", "Azim. °": ".0f", "Take-off °": ".0f", "Motion": ""})
+        self.records = Table({"Record": "", "Dist. °": ".1f", "Motion": ""}, several=False)
+        self.notices = plain_label(role="hint")
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.spheres, "Focal spheres")
+        self.tabs.addTab(self.motions, "Selected polarities")
+        self.tabs.addTab(self._picking_page(), "Pick on records")
+        row = QHBoxLayout()
+        row.addWidget(self._settings_column())
+        row.addWidget(self.tabs, 1)
+        self.body.addLayout(row)
+        for field in self.fields.values():
+            field.changed.connect(self._update)
+        self.records.chosen.connect(self._look)
+        self.lane = Lane(self)
+        if self._session.data.channels:
+            self.lane.run(partial(preview.sites, self._session, self.draft, "Z"), self._list, self.onset.say)
+        self._update()
+
+    def _settings_column(self) -> QWidget:
+        smoothing, sources, source = Form("Smoothing"), Form("Sources"), Form("Take-off angles")
+        angles = {0.0: "None"} | {float(angle): f"{angle}°" for angle in (2, 3, 5, 7, 10, 15, 20, 30)}
+        self.add(smoothing, "Angle", "polarities.smoothing_deg", ChoiceField(angles, "The size of a group, in degrees"))
+        smoothing.note("A group of n keeps its majority if that leads by √n or more, and is otherwise left out.")
+        self.add(sources, "From POLAR/", "polarities.use", ChoiceField(_SOURCES, "A bulletin counts from 20° to 90°"))
+        found = [path.name for path in polarity.sources(self._session.folder).values()]
+        sources.note(f"POLAR/ has {' and '.join(found)}." if found else "There is no such file beside the project.")
+        tip = "An mchedr, ISF or QuakeML bulletin, or a polarity.sup, in place of POLAR/"
+        self.add(sources, "Or a file", "polarities.file", PathField("Polarities", tip, "none"))
+        velocity = NumberField("km/s", "At the source, in km/s. Blank: from ak135 at the origin's depth.", "ak135")
+        self.add(source, "P velocity", "polarities.source_vp_km_s", velocity)
+        page = QWidget(minimumWidth=330, maximumWidth=350)
+        column = QVBoxLayout(page)
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (smoothing, sources, source, self.notices):
+            column.addWidget(widget)
+        column.addStretch()
+        return page
+
+    def _picking_page(self) -> QWidget:
+        choices = {1: ("Up: compression", "U"), -1: ("Down: dilatation", "D"), None: ("No pick", "X")}
+        self.pickers = {}
+        page = QWidget()
+        grid = QGridLayout(page)
+        self.records.setFixedWidth(270)
+        grid.addWidget(self.records, 0, 0, 2, 1)
+        grid.addWidget(self.onset, 0, 1, 1, len(choices))
+        for column, (sign, (text, key)) in enumerate(choices.items(), 1):
+            self.pickers[sign] = button(text, partial(self._pick, sign), f"And go on to the next record ({key})")
+            self.pickers[sign].setShortcut(QKeySequence(key))
+            grid.addWidget(self.pickers[sign], 1, column)
+        return page
+
+    def _list(self, sites: list[Site]) -> None:
+        self._sites = sorted(sites, key=lambda site: site.route.distance_deg)
+        self._fill_records()
+        chosen = [site for site in self._sites if site.station == self.state.selected_station] or self._sites
+        self.records.select([site.id for site in chosen[:1]])
+
+    def _fill_records(self) -> None:
+        picks = dict(self.draft.polarities.picks)
+        self.records.fill({s.id: (s.id, s.route.distance_deg, MOTIONS[picks.get(s.id)]) for s in self._sites})
+
+    def _look(self) -> None:
+        if record := self.records.first_selected():
+            self.onset.draw(partial(_onset_figure, self._session, self.draft, record))
+
+    def _pick(self, sign: int | None) -> None:
+        record = self.records.first_selected()
+        if record is None:
+            return
+        signs = dict(self.draft.polarities.picks) | {record: sign}
+        picks = tuple((name, signs[name]) for name in sorted(signs) if signs[name])
+        self.draft = replace(self.draft, polarities=replace(self.draft.polarities, picks=picks))
+        self._fill_records()
+        keys = self.records.keys()
+        self.records.select([keys[min(keys.index(record) + 1, len(keys) - 1)]])
+        self._update()
+
+    def _update(self) -> None:
+        self.attempt(
+            lambda: self.spheres.lane.run(
+                partial(preview.first_motions, self._session, self.gathered()), self._show, self._show_none
+            )
+        )
+
+    def _show_none(self, words: str) -> None:
+        self.spheres.say(words)
+        self.motions.fill({})
+
+    def _show(self, found: tuple[FirstMotions | None, FirstMotions | None, tuple[str, ...]]) -> None:
+        original, selected, notices = found
+        self.notices.setText("\n".join(notices[:3]))
+        if original is None:
+            self._show_none(_NONE_FOUND)
+            return
+        self.spheres.set_figure(partial(polarities_figure, original, selected, self.draft.plots.projection))
+        rows = {}
+        if selected is not None:
+            columns = selected.stations, selected.azimuth_deg, selected.takeoff_deg, map(MOTIONS.get, selected.sign)
+            rows = {str(number): row for number, row in enumerate(zip(*columns, strict=True))}
+        self.motions.fill(rows)
+
+
+def _onset_figure(session: Session, settings: Settings, record: str, _: Progress) -> Figure:
+    seen = preview.p_onset(session, settings, record)
+    return partial(previews.onset_figure, record, seen.times_s, seen.displacement, seen.p_time_s)

@@ -1,0 +1,96 @@
+"""File > Export: the standard formats, the report, and the result folders."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from momtens_gui.core.progress import Progress
+from momtens_gui.core.project import Project
+from momtens_gui.core.solution import Solution
+from momtens_gui.gui import prompts
+from momtens_gui.gui.jobs import Lane
+from momtens_gui.gui.state import ProjectState
+
+Writer = Callable[[Project, Solution, Path], object]
+
+
+class Exporter(QObject):
+    """Exports the solution on show if it comes from a full build, and asks before it exports anything else."""
+
+    said = Signal(str)
+
+    def __init__(self, state: ProjectState, window: QWidget) -> None:
+        super().__init__(window)
+        self._state, self._window = state, window
+
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self.findChildren(Lane))
+
+    def text(self, format: str) -> None:
+        from momtens_gui.io.atomic import write_bytes
+        from momtens_gui.io.exports import FORMATS, export_text
+
+        def write(_: Project, solution: Solution, path: Path) -> None:
+            write_bytes(path, export_text(solution, format).encode())
+
+        label, suffix = FORMATS[format]
+        self._export(label, {suffix: label}, write)
+
+    def report(self) -> None:
+        self._export("report", {".pdf": "PDF", ".ps": "PostScript"}, _write_report)
+
+    def show_folders(self) -> None:
+        from momtens_gui.io.project_file import results_folder
+
+        assert self._state.project is not None
+        folder = results_folder(self._state.project.path) / "RESULTS"
+        if not folder.is_dir():
+            self.said.emit("The result folders are written at the end of a build.")
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder))):
+            self.said.emit(f"The result folders are in {folder}")
+
+    def _solution(self, title: str) -> Solution | None:
+        state = self._state
+        stored = state.project.solutions if state.project else ()
+        if state.project is None or state.solution is None or not stored:
+            prompts.tell(self._window, title, "There is no solution yet. Use Build > Moment tensor first.")
+            return None
+        shown = state.solution
+        solution = next((each for each in stored if each.method == shown.method), stored[-1])
+        if state.is_stale(solution):
+            doubt = "The last full build was made before the latest changes."
+        elif solution is not shown:
+            doubt = "What is on show is not the solution of the last full build."
+        else:
+            return solution
+        answer = prompts.ask(self._window, title, f"{doubt} Export that build?", ("Export", prompts.CANCEL))
+        return None if answer == prompts.CANCEL else solution
+
+    def _export(self, what: str, kinds: dict[str, str], write: Writer) -> None:
+        title = f"Export {what}"
+        solution, project = self._solution(title), self._state.project
+        if solution is None or project is None:
+            return
+        path = prompts.choose_new_file(self._window, title, project.path.with_suffix(next(iter(kinds))), kinds)
+        if path is None:
+            return
+
+        def task(_: Progress) -> None:
+            write(project, solution, path)
+
+        self.said.emit(f"Writing {path.name}…")
+        # A lane of its own, so that a second export does not cancel the first.
+        Lane(self).run(task, lambda _: self.said.emit(f"Wrote {path}"), partial(prompts.tell, self._window, title))
+
+
+def _write_report(project: Project, solution: Solution, path: Path) -> None:
+    from momtens_gui.workflow.report import write_report
+
+    write_report(project, solution, path)

@@ -1,0 +1,127 @@
+"""Every command with its name, icon, shortcut and tip, and its place in the menus and the toolbar."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
+
+from momtens_gui.gui import theme
+
+
+class Command(NamedTuple):
+    text: str
+    icon: str
+    shortcut: str
+    tip: str
+
+
+COMMANDS = {
+    "new": Command("&New…", "folder-plus-outline", "Ctrl+N", "Make a project of a folder of records or a CSS database"),
+    "fetch": Command("New from &data centre…", "cloud-download-outline", "Ctrl+Shift+N", "Download an event's records"),
+    "open": Command("&Open…", "folder-open-outline", "Ctrl+O", "Open a project file"),
+    "example": Command("Open e&xample…", "school-outline", "Ctrl+Shift+O", "Copy the examples and open one"),
+    "save": Command("&Save", "content-save-outline", "Ctrl+S", "Save the settings and the solutions"),
+    "save_as": Command("Save &as…", "content-save-edit-outline", "Ctrl+Shift+S", "Save under another name"),
+    "locate": Command("&Locate the data…", "folder-search-outline", "", "Say where the data files have gone"),
+    "report": Command("&Report…", "file-document-outline", "Ctrl+P", "The summary, fits, records and settings"),
+    "figure": Command("&Figure…", "image-outline", "Ctrl+Shift+P", "The view on show, as PDF, PostScript, SVG or PNG"),
+    "folder": Command("Show the result f&olders", "folder-image", "", "The PostScript figures of the last build"),
+    "close": Command("&Close", "close", "Ctrl+W", "Close the project"),
+    "exit": Command("Ex&it", "exit-to-app", "Ctrl+Q", "Leave MomTens"),
+    "undo": Command("&Undo", "undo", "Ctrl+Z", "Take back the last edit"),
+    "redo": Command("Re&do", "redo", "Ctrl+Shift+Z", "Repeat the edit that was taken back"),
+    "event": Command("&Event…", "map-marker-radius-outline", "Ctrl+E", "The origin, and the units of the records"),
+    "records": Command("&Records…", "format-list-checks", "Ctrl+1", "Select the records to be used for inversion"),
+    "models": Command("Structural &models…", "layers-outline", "Ctrl+2", "Earth models at the source and the stations"),
+    "spectra": Command("&Spectral Discretization…", "sine-wave", "Ctrl+3", "Period ranges in s, and spectral samples"),
+    "grid": Command("&Parameter Space…", "grid", "Ctrl+4", "The grid of depths in km and angles in degrees"),
+    "ftan": Command("&FTAN…", "blur", "Ctrl+5", "Each record's window in km/s and period range in s"),
+    "body_waves": Command("&Body waves…", "pulse", "Ctrl+6", "Teleseismic phases, band, windows, weights and t*"),
+    "regional": Command("Regional &waveforms…", "waveform", "Ctrl+7", "Band in s, distance in km, shifts and weights"),
+    "joint": Command("&Joint inversion and uncertainty…", "scale-balance", "Ctrl+8", "Weights of the kinds of data"),
+    "polarity": Command("&Polarity…", "plus-minus-variant", "Ctrl+9", "Select, smooth and pick P first motions"),
+    "build": Command("&Moment tensor…", "play-circle", "Ctrl+B", "Calculate the moment tensor and the source depth"),
+    "rebuild": Command("Build &again", "refresh", "F5", "Build with the settings as they are"),
+    "cancel": Command("&Cancel", "stop-circle-outline", "Esc", "Stop the work in progress"),
+    "live": Command("Re-solve after each &edit", "", "", "Otherwise an edit marks the solution stale"),
+    "single": Command("&Single station…", "access-point", "", "A rough estimate from the P and S waves of one station"),
+    "current": Command("Current &Project…", "clipboard-text-outline", "Ctrl+I", "All project lists and parameters"),
+    "map": Command("DB&Map", "earth", "Ctrl+M", "The stations, the paths and the epicentre"),
+    "results": Command("&Results…", "chart-box-outline", "Ctrl+R", "Choose a result, and how it is drawn"),
+    "compare": Command("&Compare", "compare-horizontal", "Ctrl+K", "Every solution of the project, side by side"),
+    "catalogue": Command("Cata&logue…", "table-large", "Ctrl+L", "A table and a map of many events"),
+    "walkthrough": Command("&Walk-through", "help-circle-outline", "F1", "From records to a report, and all the docs"),
+    "manual": Command("From the MomTens &manual", "book-open-outline", "", "Where each item of the manual is"),
+    "log": Command("Show &log", "text-box-outline", "", "The log of unexpected errors"),
+    "about": Command("&About MomTens", "information-outline", "", "The version and the credits"),
+}
+
+# A name with an ampersand is a submenu, and a hyphen a separator.
+_MENUS = {
+    "&File": "new|fetch|open|example|Open &recent|-|save|save_as|&Export|locate|-|close|exit",
+    "&Project": "undo|redo|-|event|records|models|spectra|grid|-|ftan|body_waves|regional|joint",
+    "&Build": "polarity|build|rebuild|cancel|-|live|-|single",
+    "&View": "current|map|results|compare|-|catalogue|-|&Appearance",
+    "&Help": "walkthrough|manual|-|log|about",
+}
+_TOOLBAR: Sequence[Mapping[str, str]] = (
+    {"new": "New", "open": "Open", "save": "Save"},
+    {"records": "Records", "models": "Models", "spectra": "Spectra", "grid": "Grid"},
+    {"polarity": "Polarity", "build": "Moment tensor"},
+    {"current": "Project", "map": "DBMap", "results": "Results"},
+)
+
+
+def make_actions(window: QMainWindow) -> dict[str, QAction]:
+    """An action for each command. Its data is the name of its icon."""
+    actions = {}
+    for name, command in COMMANDS.items():
+        action = actions[name] = QAction(command.text, window)
+        action.setShortcut(QKeySequence(command.shortcut))
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(f"{command.tip} ({keys})" if keys else command.tip)
+        action.setStatusTip(command.tip)
+        action.setData(command.icon and f"mdi6.{command.icon}")
+    actions["redo"].setShortcuts([actions["redo"].shortcut(), QKeySequence("Ctrl+Y")])
+    return actions
+
+
+def paint_icons(actions: Mapping[str, QAction]) -> None:
+    """Give the actions their icons, in the colours now in force."""
+    for name, action in actions.items():
+        if action.data():
+            action.setIcon(theme.icon(action.data(), accent=name == "build"))
+
+
+def make_menus(window: QMainWindow, actions: Mapping[str, QAction]) -> dict[str, QMenu]:
+    """Fill the menu bar. Returns the menus, and the empty submenus, by their titles."""
+    menus = {}
+    for title, items in _MENUS.items():
+        menu = menus[title] = window.menuBar().addMenu(title)
+        for item in items.split("|"):
+            if item == "-":
+                menu.addSeparator()
+            elif "&" in item:
+                menus[item] = menu.addMenu(item)
+            else:
+                menu.addAction(actions[item])
+    return {title.replace("&", ""): menu for title, menu in menus.items()}
+
+
+def make_toolbar(window: QMainWindow, actions: Mapping[str, QAction]) -> QToolBar:
+    """The manual's twelve actions."""
+    toolbar = QToolBar("Toolbar", movable=False, iconSize=QSize(22, 22), objectName="toolbar")
+    toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+    toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+    for group in _TOOLBAR:
+        if toolbar.actions():
+            toolbar.addSeparator()
+        for name, label in group.items():
+            actions[name].setIconText(label)
+            toolbar.addAction(actions[name])
+    window.addToolBar(toolbar)
+    return toolbar
