@@ -57,6 +57,11 @@ def place(site: Site) -> str:
     return f"Δ {distance}, az {round(route.azimuth_deg) % 360}°"
 
 
+def position(latitude: float, longitude: float) -> str:
+    east = (longitude + 180) % 360 - 180
+    return f"{abs(latitude):.2f}°{'S' if latitude < 0 else 'N'}, {abs(east):.2f}°{'W' if east < 0 else 'E'}"
+
+
 def station_code(station: str) -> str:
     """STA of NET.STA."""
     return station.rpartition(".")[2]
@@ -93,7 +98,7 @@ def _source_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     if centroid.half_duration_s:
         yield "Duration", f"{2 * centroid.half_duration_s:.1f} s"
     if not centroid.position_fixed:
-        yield "Centroid", minus(f"{centroid.latitude:.2f}°N, {centroid.longitude:.2f}°E")
+        yield "Centroid", position(centroid.latitude, centroid.longitude)
 
 
 def _fit_facts(solution: Solution) -> Iterator[tuple[str, str]]:

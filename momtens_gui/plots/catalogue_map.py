@@ -12,13 +12,12 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.plots import beachball, coastlines, layout
 from momtens_gui.plots.beachball import Projection
 from momtens_gui.plots.layout import Entry
-from momtens_gui.plots.lettering import shortened, width_pt
+from momtens_gui.plots.lettering import shortened
 from momtens_gui.plots.scene import (
     SMALL_PT,
     Axis,
     Box,
     Item,
-    Label,
     Markers,
     Page,
     Panel,
@@ -26,6 +25,7 @@ from momtens_gui.plots.scene import (
     Shape,
     Targets,
     joined,
+    name_beside,
     rectangle,
     xy,
 )
@@ -120,7 +120,8 @@ def _events_in_sight(
             mechanisms = events.mechanisms[rows[large[same]]]
             items += beachball.balls(centres[same], mechanisms, diameters[same], projection, colour)
     if len(seen) <= _MOST_NAMES:
-        items += _names([events.labels[row] for row in rows[large]], centres, moved, diameters)
+        for row, (x, y), diameter in zip(rows[large], centres, diameters, strict=True):
+            items += name_beside(x, y, shortened(events.labels[row], 90, SMALL_PT), diameter / 2 + 1.5)
 
     def tip(row: int) -> str:
         sizes = [f"Mw {events.mw[row]:.1f}", f"{events.depths_km[row]:.0f} km"]
@@ -131,19 +132,6 @@ def _events_in_sight(
         same = np.ceil(diameters / 4) * 4 == diameter
         targets.append(Targets(centres[same], rows[large[same]].tolist(), tip, diameter / 2))
     return items + targets
-
-
-def _names(names: list[str], centres: Array, on_sheet: Array, diameters: Array) -> list[Label]:
-    """Each name above or below its ball, where it covers no other ball."""
-    labels = []
-    for name, centre, point, diameter in zip(names, centres, on_sheet, diameters, strict=True):
-        text = shortened(name, 90, SMALL_PT)
-        reach = xy(width_pt(text, SMALL_PT) / 2, SMALL_PT / 2) + diameters[:, None] / 2
-        for rise in (-diameter / 2 - 5, diameter / 2 + 5):
-            if not (np.abs(on_sheet - point - (0, rise)) < reach).all(axis=1).any():
-                labels.append(Label(*centre, text, 0.5, SMALL_PT, offset_pt=(0, rise), optional=True))
-                break
-    return labels
 
 
 def moved_apart(points: Array, diameters: Array, box: Box) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,7 +24,6 @@ from momtens_gui.plots.scene import (
     circle,
     joined,
     rectangle,
-    xy,
 )
 
 BASELINE_DROP = 0.35
@@ -73,7 +73,7 @@ def draw(panel: Panel) -> Drawing:
             labels.append(item)
     if panel.framed:
         drawing.outside += _frame(panel)
-    drawing.outside += _labels(labels, panel, drawing.clip)
+    drawing.outside += _labels(labels, panel, drawing)
     return drawing
 
 
@@ -93,29 +93,46 @@ def _items(panel: Panel) -> list[Item]:
     return [each for item in panel.items for each in (item(panel) if callable(item) else (item,))]
 
 
-def _labels(labels: list[Label], panel: Panel, clip: Box | None) -> list[Label]:
-    """Labels on the sheet, less those zoomed out of sight and the optional ones that would collide."""
-    points = panel.to_sheet(np.array([(label.x, label.y) for label in labels], dtype=float).reshape(-1, 2)).tolist()
-    visible = clip and clip.inset(-0.01, -0.01, -0.01, -0.01)
-    kept: list[Label] = []
-    taken: list[tuple[float, float, float, float]] = []
+def _labels(labels: list[Label], panel: Panel, drawing: Drawing) -> list[Label]:
+    """Labels on the sheet, less those zoomed out of sight and the optional ones that would cover something."""
+    if not labels:
+        return []
+    points = panel.to_sheet(np.array([(label.x, label.y) for label in labels], dtype=float)).tolist()
+    visible = drawing.clip and drawing.clip.inset(-0.01, -0.01, -0.01, -0.01)
+    room = _Room(drawing.targets, len(labels)) if any(label.optional for label in labels) else None
+    kept: dict[tuple[float, float, str], Label] = {}
     for label, (x, y) in zip(labels, points, strict=True):
-        if not np.isfinite(x + y) or (visible and not visible.holds(x, y)):
+        identity = (x, y, label.text)
+        if not math.isfinite(x + y) or (visible and not visible.holds(x, y)) or identity in kept:
             continue
         x, y = x + label.offset_pt[0], y + label.offset_pt[1]
-        width = lettering.width_pt(label.text, label.size_pt, label.bold)
-        left, top = x - label.align * width, y - label.size_pt / 2
-        right, bottom = left + width, top + label.size_pt
-        if label.optional and (
-            (visible and not (visible.holds(left, top) and visible.holds(right, bottom)))
-            or any(left < r and l < right and top < b and t < bottom for l, t, r, b in taken)  # noqa: E741
-        ):
-            continue
-        taken.append((left, top, right, bottom))
-        kept.append(
-            Label(x, y, label.text, label.align, label.size_pt, label.colour, label.bold, upright=label.upright)
+        if room:
+            width = lettering.width_pt(label.text, label.size_pt, label.bold)
+            box = Box(x - label.align * width, y - 0.45 * label.size_pt, width, 0.9 * label.size_pt)
+            inside = not visible or (visible.holds(box.left, box.top) and visible.holds(box.right, box.bottom))
+            if label.optional and not (inside and room.is_free(box)):
+                continue
+            room.take(box)
+        kept[identity] = Label(
+            x, y, label.text, label.align, label.size_pt, label.colour, label.bold, upright=label.upright
         )
-    return kept
+    return list(kept.values())
+
+
+class _Room:
+    """The rectangles that targets and labels take up, each as (left, top, -right, -bottom)."""
+
+    def __init__(self, targets: list[Targets], label_count: int) -> None:
+        spots = [np.hstack([each.points, -each.points]) - 0.7 * each.radius_pt for each in targets]
+        self._taken = np.concatenate([np.full((label_count, 4), np.inf), *spots])
+        self._count = 0
+
+    def is_free(self, box: Box) -> bool:
+        return not (self._taken < (box.right, box.bottom, -box.left, -box.top)).all(axis=1).any()
+
+    def take(self, box: Box) -> None:
+        self._taken[self._count] = box.left, box.top, -box.right, -box.bottom
+        self._count += 1
 
 
 def _frame(panel: Panel) -> list[Shape | Label]:
@@ -125,9 +142,10 @@ def _frame(panel: Panel) -> list[Shape | Label]:
     y_ticks = lettering.ticks(panel.y, max(3, int(box.height / (size * 3.6))))
     xs = [box.left + box.width * panel.x.fraction(value) for value, _ in x_ticks]
     ys = [box.bottom - box.height * panel.y.fraction(value) for value, _ in y_ticks]
-    lines = [rectangle(box.left, box.right, box.top, box.bottom)]
-    lines += [xy(x, (box.bottom, box.bottom + _TICK_PT)) for x in xs]
-    lines += [xy((box.left - _TICK_PT, box.left), y) for y in ys]
+    ticks = [(x, box.bottom, x, box.bottom + _TICK_PT) for x in xs] + [
+        (box.left - _TICK_PT, y, box.left, y) for y in ys
+    ]
+    lines = [rectangle(box.left, box.right, box.top, box.bottom), joined(np.reshape(ticks, (-1, 2, 2)))]
     marks: list[Shape | Label] = [Shape(joined(lines), "muted", None, 0.5)]
     below, beside = box.bottom + _TICK_PT + 0.8 * size, box.left - _TICK_PT - 1.5
     if panel.x.numbered:

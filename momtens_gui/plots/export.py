@@ -1,11 +1,11 @@
-"""Scenes as PostScript, PDF, SVG and PNG files, drawn by matplotlib."""
+"""Scenes as files: PDF, SVG and PNG drawn by matplotlib, and PostScript."""
 
 from __future__ import annotations
 
 import io
 import threading
 import warnings
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,26 +15,21 @@ from matplotlib.artist import Artist
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.image import BboxImage
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D, Bbox
 
 from momtens_gui.core.errors import InputError
 from momtens_gui.io.atomic import write_bytes
-from momtens_gui.plots import colours
+from momtens_gui.plots import colours, fonts, postscript
 from momtens_gui.plots.drawing import BASELINE_DROP, DASHES_PT, draw
 from momtens_gui.plots.scene import Image, Label, Panel, Scene, Shape
 
 FORMATS = ("pdf", "ps", "svg", "png")
 _PNG_DPI = 300
-_SIGNATURE = "%!PS-Adobe-3.0\n%%Creator: MomTens\n"
 # Journals refuse PDF files with Type 3 fonts. Whatever the user's own matplotlibrc says, text is never TeX.
 _STYLE: Any = {
     "pdf.fonttype": 42,
-    "ps.fonttype": 3,
-    "ps.useafm": False,
-    "ps.usedistiller": None,
     "pdf.use14corefonts": False,
     "text.usetex": False,
     "savefig.bbox": "standard",
@@ -52,13 +47,12 @@ def save(scene: Scene, path: Path) -> list[Path]:
         raise InputError(f"{path}: a figure cannot be saved under this name. End it in .pdf, .ps, .svg or .png.")
     with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figures = [_figure(scene, sheet) for sheet in scene.sheets]
-        if kind == "pdf":
-            contents = [_pdf(figures, scene.title)]
-        elif kind == "ps":
-            contents = [_postscript([_rendered(figure, "eps") for figure in figures], scene)]
+        if kind == "ps":
+            contents = [postscript.document(scene)]
+        elif kind == "pdf":
+            contents = [_pdf([_figure(scene, sheet) for sheet in scene.sheets], scene.title)]
         else:
-            contents = [_rendered(figure, kind) for figure in figures]
+            contents = [_rendered(_figure(scene, sheet), kind) for sheet in scene.sheets]
     paths = [path.with_stem(f"{path.stem}-{index + 1}") if index else path for index in range(len(contents))]
     for each, content in zip(paths, contents, strict=True):
         write_bytes(each, content)
@@ -68,7 +62,7 @@ def save(scene: Scene, path: Path) -> list[Path]:
 def is_ours(path: Path) -> bool:
     """Whether `save` wrote this PostScript file."""
     with path.open("rb") as file:
-        return file.read(len(_SIGNATURE)) == _SIGNATURE.encode()
+        return file.read(len(postscript.SIGNATURE)) == postscript.SIGNATURE.encode()
 
 
 def _figure(scene: Scene, panels: list[Panel]) -> Figure:
@@ -91,32 +85,6 @@ def _pdf(figures: list[Figure], title: str) -> bytes:
         for figure in figures:
             document.savefig(figure, dpi=_PNG_DPI)
     return buffer.getvalue()
-
-
-def _postscript(pages: list[bytes], scene: Scene) -> bytes:
-    """One document of several encapsulated pages, which matplotlib cannot write itself."""
-    size = f"{np.ceil(scene.width):.0f} {np.ceil(scene.height):.0f}"
-    parts = [
-        f"{_SIGNATURE}%%LanguageLevel: 3\n%%BoundingBox: 0 0 {size}\n%%Pages: {len(pages)}\n"
-        f"%%EndComments\n%%BeginSetup\n<< /PageSize [{size}] >> setpagedevice\n%%EndSetup\n".encode()
-    ]
-    for number, page in enumerate(pages, 1):
-        opening = f"%%Page: {number} {number}\n/Sheet save def\n/showpage {{}} def\n%%BeginDocument: {number}\n"
-        parts += [opening.encode(), page, b"\n%%EndDocument\nSheet restore\nshowpage\n"]
-    return b"".join([*parts, b"%%EOF\n"])
-
-
-@cache
-def _font(size_pt: float, bold: bool) -> FontProperties:
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
-    return FontProperties(family="DejaVu Sans", fname=Path(mpl.get_data_path(), "fonts", "ttf", name), size=size_pt)
-
-
-@lru_cache(maxsize=4096)
-def _width_pt(text: str, size_pt: float, bold: bool) -> float:
-    from matplotlib.textpath import text_to_path
-
-    return float(text_to_path.get_text_width_height_descent(text, _font(size_pt, bold), ismath=False)[0])
 
 
 class _Sheet(Artist):
@@ -168,16 +136,16 @@ def _draw_shape(renderer: RendererBase, context: GraphicsContextBase, shape: Sha
 
 
 def _draw_label(renderer: RendererBase, context: GraphicsContextBase, label: Label, to_device: Affine2D) -> None:
-    text = "".join(character if character.isprintable() else " " for character in label.text)
+    text = fonts.printable(label.text)
     if not text.strip():
         return
-    back = label.align * _width_pt(text, label.size_pt, label.bold) if label.align else 0.0
+    back = label.align * fonts.width_pt(text, label.size_pt, label.bold)
     drop = BASELINE_DROP * label.size_pt
     x, y = to_device.transform((label.x + drop, label.y + back) if label.upright else (label.x - back, label.y + drop))
     if renderer.flipy():
         y = renderer.get_canvas_width_height()[1] - y
     context.set_foreground(_rgba(label.colour), isRGBA=True)
-    renderer.draw_text(context, x, y, text, _font(label.size_pt, label.bold), 90 * label.upright, ismath=False)
+    renderer.draw_text(context, x, y, text, fonts.font(label.size_pt, label.bold), 90 * label.upright, ismath=False)
 
 
 @cache

@@ -78,4 +78,6 @@ def ticks(axis: Axis, count: int) -> tuple[tuple[float, str], ...]:
     else:
         step = round_step((high - low) / count)
         values = list(step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1))
+        if len(values) < 2:
+            return ticks(axis, count + 1)
     return tuple((float(value), minus(f"{value + 0.0:.6g}")) for value in values)

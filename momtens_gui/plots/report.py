@@ -52,7 +52,7 @@ def _summary(name: str, solution: Solution, style: PlotSettings, has_depths: boo
     scene, origin, best = Scene(PAPER.width, PAPER.height), solution.origin, solution.best
     room, canvas = scene.box.inset(*[layout.MARGIN_PT] * 4), scene.canvas()
     title = origin.name if origin.name and is_located(solution) else name
-    place = minus(f"{origin.latitude:.3f}°N, {origin.longitude:.3f}°E, {origin.depth_km:g} km")
+    place = minus(f"{captions.position(origin.latitude, origin.longitude)}, {origin.depth_km:g} km")
     verdict = [captions.size(best), captions.planes(best)[0], f"grade {solution.quality}" if solution.quality else ""]
     canvas.add(
         Label(room.left, 16, shortened(title, room.width, 15, True), size_pt=15, bold=True),

@@ -136,7 +136,8 @@ class Markers:
 class Label:
     """One line of plain text. `align` runs from 0 (the text starts at the point) to 1 (it ends there).
 
-    The point is at the middle of the line's height. An `optional` label gives way to those before it.
+    The point is at the middle of the line's height. An `optional` label gives way to targets and to the labels before
+    it. Of several with one point and text, the first that finds room is drawn.
     """
 
     x: float
@@ -289,3 +290,15 @@ def circle(radius: float = 1.0, count: int = 120) -> Array:
     """A closed ring about the origin, anticlockwise where y runs up."""
     angles = np.linspace(0, 2 * np.pi, count + 1)
     return radius * xy(np.cos(angles), np.sin(angles))
+
+
+def name_beside(x: float, y: float, text: str, gap_pt: float, colour: str = "ink") -> list[Label]:
+    """A small name on whichever side of a point has room for it, the side away from the middle first."""
+    side, rise = 1 if x >= 0 else -1, gap_pt + SMALL_PT / 2
+    places = [
+        ((1 - side) / 2, side * gap_pt, 0.0),
+        ((1 + side) / 2, -side * gap_pt, 0.0),
+        (0.5, 0, -rise),
+        (0.5, 0, rise),
+    ]
+    return [Label(x, y, text, align, SMALL_PT, colour, offset_pt=(dx, dy), optional=True) for align, dx, dy in places]

@@ -12,7 +12,7 @@ from momtens_gui.core.solution import RadiationPattern, Solution, SpectrumFit
 from momtens_gui.plots import beachball, captions, coastlines, layout, record_cells
 from momtens_gui.plots.keys import PeriodKey, StationKey, SwitchKey
 from momtens_gui.plots.layout import Entry
-from momtens_gui.plots.lettering import round_step
+from momtens_gui.plots.lettering import minus, round_step
 from momtens_gui.plots.scene import (
     SMALL_PT,
     Axis,
@@ -27,13 +27,13 @@ from momtens_gui.plots.scene import (
     Targets,
     circle,
     joined,
+    name_beside,
     rectangle,
     xy,
 )
 
 WAVES = {"Z": "Rayleigh", "T": "Love"}
 _CELL_WIDTH_PT = 123.0
-_PHASE_AXIS = Axis(-200, 200, "Phase (°)", ticks=((-180, "−180"), (0, "0"), (180, "180")))
 
 
 def spectra_figure(solution: Solution, phases: bool, page: Page, other: Solution | None = None) -> Scene:
@@ -44,7 +44,7 @@ def spectra_figure(solution: Solution, phases: bool, page: Page, other: Solution
     legend[0] = Entry("observed", "ink", "circle")
     if phases and not all(fit.phased.all() for fit in fits):
         legend.append(Entry("phase not fitted", "shade", "square", "faint"))
-    legend.append(Entry("Z: Rayleigh, T: Love", None))
+    legend.append(Entry("Z: Rayleigh, T: Love" + ", ε: residual" * (not phases), None))
     flow = layout.Flow(page, "Phase spectra" if phases else "Amplitude spectra", captions.event(solution), legend)
     columns = int(np.clip(np.ceil(np.sqrt(len(fits))), 1, max(1, flow.room.width // _CELL_WIDTH_PT)))
     height = flow.row_height(-(-len(fits) // columns), 84, 150)
@@ -58,13 +58,14 @@ def spectra_figure(solution: Solution, phases: bool, page: Page, other: Solution
         switch = SwitchKey("spectra", site.id, fit.used)
         record_cells.add_title(flow.scene, page, box.inset(8, 3, 3), switch, name, captions.place(site))
         largest = max(np.abs(spectrum).max() for spectrum in (fit.observed, fit.synthetic, (rival or fit).synthetic))
-        y = _PHASE_AXIS if phases else Axis(0, 1.2 * largest / metres or 1, f"Amplitude ({unit} s)")
-        lowest = index + columns >= len(fits) or (box.bottom + height > flow.room.bottom + 0.01 > 0 and page.paper)
+        label = f"Amplitude ({unit} s)" if height > 110 else f"{unit} s"
+        y = _phase_axis(fit) if phases else Axis(0, 1.32 * largest / metres or 1, label)
+        lowest = index + columns >= len(fits) or box.bottom + height > flow.room.bottom + 0.01
         x = periods if lowest or not page.paper else replace(periods, label="")
         tip = f"{site.id}\n{reasons.get(('spectra', site.id), f'residual {fit.residual:.3f}')}"
         key = StationKey(site.station, "spectra", site.id)
         panel = flow.scene.panel(area, x, replace(y, label="") if index % columns else y, key=key, tip=tip)
-        panel.add(partial(_phases, fit, rival) if phases else partial(_amplitudes, fit, rival, metres))
+        panel.add(partial(_phases, fit, rival, y) if phases else partial(_amplitudes, fit, rival, metres))
         panel.add(partial(_handles, fit))
     return flow.finished()
 
@@ -83,22 +84,31 @@ def _amplitudes(
     ]
 
 
-def _phases(fit: SpectrumFit, rival: SpectrumFit | None, panel: Panel) -> list[Shape | Markers]:
+def _phase_axis(fit: SpectrumFit) -> Axis:
+    """A whole turn about the synthetic's phase, so that a good fit is not torn apart at the edges."""
+    middle = 90 * round(np.angle(np.exp(1j * np.angle(fit.synthetic)).sum(), deg=True) / 90)
+    middle = 180 if middle == -180 else middle
+    ticks = tuple((float(value), minus(str(value))) for value in (middle - 180, middle, middle + 180))
+    return Axis(middle - 195, middle + 195, "Phase (°)", ticks=ticks)
+
+
+def _phases(fit: SpectrumFit, rival: SpectrumFit | None, y: Axis, panel: Panel) -> list[Shape | Markers]:
     observed, synthetic = record_cells.inks(fit.used)
     items: list[Shape | Markers] = []
     if not fit.phased.all():
         edge = np.sqrt(fit.periods_s[~fit.phased].max() * fit.periods_s[fit.phased].min()) if fit.phased.any() else 1e6
-        items.append(Shape(rectangle(panel.x.start, edge, -200, 200), None, "shade"))
+        items.append(Shape(rectangle(panel.x.start, edge, y.start, y.end), None, "shade"))
     if rival:
-        items.append(Shape(_wrapped_phase(rival), "blue", None, 0.9, dashed=True))
-    points = xy(fit.periods_s, np.angle(fit.observed, deg=True))
-    return [*items, Shape(_wrapped_phase(fit), synthetic, None, 1.1), Markers(points, "circle", 2.6, observed)]
+        items.append(Shape(_wrapped_phase(rival, y), "blue", None, 0.9, dashed=True))
+    lowest = y.value(0.5) - 180
+    points = xy(fit.periods_s, (np.angle(fit.observed, deg=True) - lowest) % 360 + lowest)
+    return [*items, Shape(_wrapped_phase(fit, y), synthetic, None, 1.1), Markers(points, "circle", 2.6, observed)]
 
 
-def _wrapped_phase(fit: SpectrumFit) -> Array:
+def _wrapped_phase(fit: SpectrumFit, y: Axis) -> Array:
     """The synthetic's phase as lines that leave the panel at one edge and come back at the other."""
     phase = np.degrees(np.unwrap(np.angle(fit.synthetic)))
-    turns = np.arange(np.ceil((phase.min() - 200) / 360), np.floor((phase.max() + 200) / 360) + 1)
+    turns = np.arange(np.ceil((phase.min() - y.end) / 360), np.floor((phase.max() - y.start) / 360) + 1)
     return joined([xy(fit.periods_s, phase - 360 * turn) for turn in turns])
 
 
@@ -150,14 +160,17 @@ def _add_pattern(scene: Scene, box: Box, pattern: RadiationPattern, fits: list[S
     used = np.array([fit.used for fit in fits], dtype=bool)
     largest = 1.04 * max(predicted.max(), observed[used].max(initial=0)) or 1.0
     metres, unit = captions.length_unit(largest)
-    panel = beachball.sphere_panel(scene, box.inset(4, 0, 4, 26), 1.17, zoom="xy")
+    panel = beachball.sphere_panel(scene, box.inset(4, 0, 4, 26), 1.25, zoom="xy")
     step = round_step(largest / 4.5)
     rings, azimuths = np.arange(step, 0.97 * largest, step), np.arange(0, 360, 30)
     spokes = coastlines.polar(np.ones(len(azimuths)), azimuths)
     grid = [circle(ring / largest) for ring in rings] + [spoke * np.array([[0], [1]]) for spoke in spokes]
     panel.add(Shape(joined(grid), "grid", None, 0.5), Shape(circle(), "muted", None, 0.6))
     panel.add(
-        *(Label(*(1.09 * spoke), f"{a}°", 0.5, SMALL_PT, "muted") for a, spoke in zip(azimuths, spokes, strict=True))
+        *(
+            Label(*(spoke * (1.14, 1.08)), f"{a}°", 0.5, SMALL_PT, "muted")
+            for a, spoke in zip(azimuths, spokes, strict=True)
+        )
     )
     panel.add(
         *(Label(0, ring / largest, f"{ring / metres:.3g}", 1, SMALL_PT, "muted", offset_pt=(-2, -4)) for ring in rings)
@@ -175,8 +188,7 @@ def _add_pattern(scene: Scene, box: Box, pattern: RadiationPattern, fits: list[S
         Targets(points, list(tips), tips.__getitem__, 3.5),
     )
     for fit, (x, y) in zip(fits, points, strict=True) if len(fits) <= 30 else ():
-        code, offset = captions.station_code(fit.site.station), (4.0 if x >= 0 else -4.0, 0.0)
-        panel.add(Label(x, y, code, float(x < 0), SMALL_PT, offset_pt=offset, optional=True))
+        panel.add(*name_beside(x, y, captions.station_code(fit.site.station), 3))
     lines = [
         f"{WAVES.get(pattern.component, '')} waves ({pattern.component})",
         f"reduced amplitude ({unit} s) against azimuth",

@@ -15,7 +15,7 @@ from momtens_gui.plots import beachball, captions, coastlines, layout
 from momtens_gui.plots.beachball import Projection
 from momtens_gui.plots.keys import StationKey
 from momtens_gui.plots.layout import Entry
-from momtens_gui.plots.lettering import minus, round_step, shortened
+from momtens_gui.plots.lettering import round_step, shortened
 from momtens_gui.plots.scene import (
     SMALL_PT,
     Axis,
@@ -30,6 +30,7 @@ from momtens_gui.plots.scene import (
     Targets,
     circle,
     joined,
+    name_beside,
     xy,
 )
 
@@ -72,7 +73,7 @@ def station_map(network: Network, regional: bool, page: Page) -> Scene:
     sites, used, origin = network.sites, network.used, network.origin
     scene = Scene.on(page, "Stations in the region" if regional else "Stations", 440 if regional else 530)
     gap = azimuthal_gap_deg([sites[station].route.azimuth_deg for station in used])
-    epicentre = minus(f"{origin.latitude:.2f}°N, {origin.longitude:.2f}°E")
+    epicentre = captions.position(origin.latitude, origin.longitude)
     subtitle = f"{len(used)} of {len(sites)} used, largest gap {gap:.0f}°, centred on {epicentre}"
     add_map(scene, layout.heading(scene, subtitle, _LEGEND), network, regional)
     return scene
@@ -83,9 +84,9 @@ def add_map(scene: Scene, box: Box, network: Network, regional: bool) -> None:
     names = sorted(sites, key=lambda name: name not in used)
     distances, azimuths = np.array([sites[name].route[:2] for name in names]).reshape(-1, 2).T
     points, is_used = coastlines.polar(distances, azimuths), np.arange(len(names)) < len(used)
+    in_range = distances <= (REGIONAL_DEG if regional else 180)
     if regional:
-        near = distances <= REGIONAL_DEG
-        shown = points[near & is_used] if (near & is_used).any() else points[near]
+        shown = points[in_range & is_used] if (in_range & is_used).any() else points[in_range]
         per_pt = max(2.4 * (np.abs(shown).max(axis=0, initial=0.3) if len(shown) else 6.0) / np.array(box[2:]))
     else:
         reach = min(180.0, max(100.0, distances.max(initial=0) + 6))
@@ -99,9 +100,10 @@ def add_map(scene: Scene, box: Box, network: Network, regional: bool) -> None:
     size = float(np.clip(min(box.width, box.height) / (40 if len(names) < 40 else 55), 4.5, 9))
     panel.add(
         partial(_distance_rings, 180.0 if regional else reach),
-        Shape(joined(points[is_used, None] * np.array([[0.0], [1.0]])), "path", None, 0.55),
+        Shape(joined(points[is_used & in_range, None] * np.array([[0.0], [1.0]])), "path", None, 0.55),
         Markers(points[~is_used], "triangle", size, "paper", "muted"),
         Markers(points[is_used], "triangle", size, "red", "nodal"),
+        Targets(xy(0, 0), [None], lambda _: "Epicentre", 12),
         Targets(points, [StationKey(name) for name in names], network.tip, size * 0.6),
     )
     if network.mechanism is None:
@@ -110,11 +112,7 @@ def add_map(scene: Scene, box: Box, network: Network, regional: bool) -> None:
         panel.add(*beachball.balls(xy(0, 0), [network.mechanism], min(22, box.height / 14), network.projection))
     panel.note(1, 0, coastlines.CREDIT, align=1, size_pt=5.5, colour="muted", offset_pt=(-3, -5))
     for name, (x, y), on in zip(names, points, is_used, strict=True):
-        side, colour = 1 if x >= 0 else -1, "ink" if on else "muted"
-        offset = (side * (size / 2 + 1.5), 0)
-        panel.add(
-            Label(x, y, captions.station_code(name), (1 - side) / 2, SMALL_PT, colour, False, offset, optional=True)
-        )
+        panel.add(*name_beside(x, y, captions.station_code(name), size / 2 + 1, "ink" if on else "muted"))
 
 
 def _distance_rings(reach_deg: float, panel: Panel) -> list[Item]:
