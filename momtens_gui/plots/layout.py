@@ -26,6 +26,7 @@ from momtens_gui.plots.scene import (
 )
 
 MARGIN_PT = 8.0
+SECTION_PT = 16.0
 _LINE_PT = 11.0
 
 
@@ -142,8 +143,8 @@ class Flow:
         return float(np.clip(self.room.height / max(rows, 1), least, most))
 
     def section(self, title: str, followed_by: float = 3 * _LINE_PT) -> None:
-        box = self.take(20, followed_by)
-        self.scene.canvas(box).add(Label(box.left, box.top + 12, title, size_pt=9, bold=True))
+        box = self.take(SECTION_PT, followed_by)
+        self.scene.canvas(box).add(Label(box.left, box.top + 9, title, size_pt=9, bold=True))
 
     def table(
         self, rows: Sequence[Sequence[str]], shares: Sequence[float], header: bool = True, size_pt: float = SMALL_PT

@@ -60,19 +60,21 @@ class _Traces:
         }
         return cls(fits, others, record_cells.reasons(solution), spans, round_step(max(spans.values()) / 12), page)
 
-    def flow(self, title: str, solution: Solution, other: Solution | None, scale: str) -> layout.Flow:
+    def flow(self, title: str, solution: Solution, other: Solution | None) -> layout.Flow:
         legend = record_cells.legend(solution, other, not all(fit.used for fit in self.fits))
-        legend.append(Entry(f"ticks every {self.tick_s:g} s; {scale}; shift; variance reduction", None))
+        legend.append(Entry(f"ticks every {self.tick_s:g} s; peak, shift, variance reduction", None))
         if any(fit.shift_at_bound for fit in self.fits):
             legend.append(Entry("! shift at its bound", None))
         return layout.Flow(self.page, title, captions.event(solution), legend)
 
-    def add(self, scene: Scene, box: Box, fit: TraceFit, name: str, peak_m: float) -> None:
+    def add(self, scene: Scene, box: Box, fit: TraceFit, name: str, peak_m: float, scale: str = "") -> None:
         """One trace in a box, under its name, shift and fit. `peak_m` fills the height."""
         site, shift = fit.site, minus(f"{fit.shift_s:+.1f} s") + "!" * fit.shift_at_bound
         quality = minus(f"{100 * fit.variance_reduction:.0f} %") if fit.variance_reduction > -1 else "<−100 %"
         switch = SwitchKey(fit.kind, site.id, fit.used)
-        record_cells.add_title(scene, self.page, box, switch, name, f"{shift}  {quality}", fit.shift_at_bound)
+        record_cells.add_title(
+            scene, self.page, box, switch, name, f"{scale}  {shift}  {quality}".lstrip(), fit.shift_at_bound
+        )
         tip = [
             f"{site.id}, {fit.phase}   {captions.place(site)}",
             f"starts {fit.start_s:.1f} s after the origin; shift {shift}; variance reduction {quality}",
@@ -100,9 +102,7 @@ class _Traces:
         items.append(Shape(_line(fit, fit.observed), record_cells.inks(fit.used)[0]))
         if rival := self.others.get((fit.site.id, fit.phase)):
             items.append(Shape(_line(rival, rival.synthetic), "blue", dashed=True))
-        metres, unit = captions.length_unit(peak / 1.06)
-        scale = f"{peak / 1.06 / metres:.3g} {unit}"
-        items += [panel.slide, Label(panel.x.end, -peak, scale, 1, 6, "muted", offset_pt=(0, -3))]
+        items.append(panel.slide)
         for index, (name, time) in enumerate(fit.marks):
             y, lift = (-peak, -3.1) if index % 2 else (peak, 3.1)
             items.append(
@@ -115,6 +115,11 @@ def _line(fit: TraceFit, samples: Array) -> Array:
     return xy(fit.start_s + fit.interval_s * np.arange(len(samples)), samples)
 
 
+def _scale(peak_m: float) -> str:
+    metres, unit = captions.length_unit(peak_m)
+    return f"{peak_m / metres:.3g} {unit}"
+
+
 def _peak_m(fits: Sequence[TraceFit]) -> float:
     return float(max(max(np.abs(fit.observed).max(), np.abs(fit.synthetic).max()) for fit in fits)) or 1.0
 
@@ -122,7 +127,7 @@ def _peak_m(fits: Sequence[TraceFit]) -> float:
 def trace_table(solution: Solution, kind: str, page: Page, other: Solution | None = None) -> Scene:
     """A row for each station: body waves by azimuth, and regional ones by distance with one scale for Z, R and T."""
     traces, regional = _Traces.of(solution, kind, page, other), kind == "regional"
-    flow = traces.flow(KINDS[kind], solution, other, "peak displacement")
+    flow = traces.flow(KINDS[kind], solution, other)
     rows: dict[tuple[str, int], dict[str, TraceFit]] = {}
     for fit in sorted(traces.fits, key=lambda f: (f.site.route[0 if regional else 1], not f.used, f.site.id)):
         copy = next(n for n in range(len(traces.fits)) if fit.phase not in rows.get((fit.site.station, n), {}))
@@ -138,24 +143,25 @@ def trace_table(solution: Solution, kind: str, page: Page, other: Solution | Non
         for phase, cell in zip(phases, box.inset(_STATION_WIDTH_PT).columns(*[1] * len(phases)), strict=True):
             if fit := row.get(phase):
                 peak = _peak_m(used if regional and fit.used else [fit])
-                traces.add(flow.scene, cell.inset(5, 3, 5, 1), fit, phase, peak)
+                traces.add(flow.scene, cell.inset(5, 3, 5, 1), fit, phase, peak, _scale(peak))
     return flow.finished()
 
 
 def trace_rings(solution: Solution, kind: str, projection: Projection, page: Page) -> Scene:
     """The traces of each phase around the focal sphere. Many are dealt out by azimuth among several rings."""
     traces = _Traces.of(solution, kind, page, None)
-    flow = traces.flow(f"{KINDS[kind]} around the focal sphere", solution, None, "peak displacement")
-    height = flow.room.height / 2 if page.paper else max(flow.room.height, 4 * _RING_ROW_PT)
+    flow = traces.flow(f"{KINDS[kind]} around the focal sphere", solution, None)
+    height = max(flow.room.height / (2 if page.paper else 1) - layout.SECTION_PT, 4 * _RING_ROW_PT)
     rows = int(np.clip(height // _RING_ROW_PT, 4, 8))
     capacity = 2 * _RING_COLUMNS + 2 * (rows - 2)
     for phase in traces.spans_s:
         fits = sorted((fit for fit in traces.fits if fit.phase == phase), key=lambda fit: fit.site.route.azimuth_deg)
         count = -(-len(fits) // capacity)
         for ring in range(count):
-            title = phase + f", {ring + 1} of {count}" * (count > 1)
-            box = flow.take(height).inset(bottom=10)
-            _add_ring(flow.scene, box, rows, traces, fits[ring::count], solution, projection, title)
+            title = phase + f", {ring + 1} of {count}" * (count > 1) + " (the sphere shows P)" * phase.startswith("S")
+            flow.section(title, height)
+            box = flow.take(height).inset(bottom=2)
+            _add_ring(flow.scene, box, rows, traces, fits[ring::count], solution, projection)
     return flow.finished()
 
 
@@ -167,7 +173,6 @@ def _add_ring(
     fits: list[TraceFit],
     solution: Solution,
     projection: Projection,
-    title: str,
 ) -> None:
     grid = [row.columns(*[1] * _RING_COLUMNS) for row in box.rows(*[1] * rows)]
     slots = [*grid[0], *grid[-1], *(row[side] for row in grid[1:-1] for side in (0, -1))]
@@ -189,12 +194,12 @@ def _add_ring(
     )
     ball.add(Targets(points, keys, lambda key: key.record, 3))
     inner = box.inset(width, height, width, height)
-    leaders.add(Label(inner.left + 4, inner.top + 9, title, size_pt=10, bold=True))
     for fit, cell, rim in zip(fits, cells, ball.to_sheet(rims), strict=True):
         end = np.clip(cell.centre, (inner.left, inner.top), (inner.right, inner.bottom))
         leaders.add(Shape(np.array([rim, end]), "faint", None, 0.4))
         traces.add(scene, cell.inset(bottom=7), fit, captions.station_code(fit.site.station), _peak_m([fit]))
-        leaders.add(Label(cell.left, cell.bottom - 4, captions.place(fit.site), size_pt=SMALL_PT - 0.5, colour="muted"))
+        for x, text, align in ((cell.left, captions.place(fit.site), 0), (cell.right, _scale(_peak_m([fit])), 1)):
+            leaders.add(Label(x, cell.bottom - 4, text, align, SMALL_PT - 0.5, "muted"))
 
 
 def _nearest_slots(azimuths_deg: Array, bearings_deg: Array) -> list[int]:

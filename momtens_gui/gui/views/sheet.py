@@ -1,4 +1,4 @@
-"""The first sheet of a scene as a pyqtgraph item: its zoom, what lies under the pointer, and what is selected."""
+"""The first sheet of a scene as a graphics item: its zoom, what lies under the pointer, and what is selected."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
@@ -43,7 +42,7 @@ def _position_pt(panel: Panel, handle: Handle) -> float:
     return float(panel.to_sheet(xy(handle.value, handle.value))[0, int(handle.axis == "y")])
 
 
-class Sheet(pg.GraphicsObject):
+class Sheet(QGraphicsItem):
     """Works out and paints only the panels that are in sight. `overlay` is drawn on top, during a drag."""
 
     def __init__(self) -> None:
