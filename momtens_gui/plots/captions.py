@@ -50,11 +50,12 @@ def source_tip(source: Candidate) -> str:
     return "\n".join([*source_lines(source), "Click to see its fit"])
 
 
-def place(site: Site) -> str:
+def place(site: Site, short: bool = False) -> str:
     """A station's distance and azimuth."""
     route = site.route
     distance = f"{route.distance_km:.0f} km" if route.distance_deg < _KM_BELOW_DEG else f"{route.distance_deg:.0f}°"
-    return f"Δ {distance}, az {round(route.azimuth_deg) % 360}°"
+    azimuth = f"{round(route.azimuth_deg) % 360}°"
+    return f"{distance}, {azimuth}" if short else f"Δ {distance}, az {azimuth}"
 
 
 def position(latitude: float, longitude: float) -> str:

@@ -28,11 +28,11 @@ _LIGHT_AND_DARK = {
     "sky": ("#56b4e9", "#a5d8f5"),
     # A focal sphere looks the same on any background, so that its shading is never read the wrong way round.
     "compression": ("#2f6c9f", "#3d86c2"),
-    "pale compression": ("#b5d0e6", "#a3c4e0"),
+    "pale compression": ("#9cc1e0", "#8db7dc"),
     "idle compression": ("#9aa5b1", "#8793a1"),
     "dilatation": ("#ffffff", "#f2f4f6"),
     "nodal": ("#1b1f24", "#11151a"),
-    "spread": ("#7d8894", "#6f7b88"),
+    "spread": ("#8b96a2", "#848f9b"),
 }
 SERIES = ("blue", "red", "green", "pink", "orange", "sky", "muted")
 # Viridis (Smith and van der Walt, CC0) at nine even steps. Its lightness rises steadily.

@@ -23,7 +23,7 @@ from momtens_gui.core.errors import InputError
 from momtens_gui.io.atomic import write_bytes
 from momtens_gui.plots import colours, fonts, postscript
 from momtens_gui.plots.drawing import BASELINE_DROP, DASHES_PT, draw
-from momtens_gui.plots.scene import Image, Label, Panel, Scene, Shape
+from momtens_gui.plots.scene import Image, Label, Panel, Scene, Shape, panels_of
 
 FORMATS = ("pdf", "ps", "svg", "png")
 _PNG_DPI = 300
@@ -50,9 +50,9 @@ def save(scene: Scene, path: Path) -> list[Path]:
         if kind == "ps":
             contents = [postscript.document(scene)]
         elif kind == "pdf":
-            contents = [_pdf([_figure(scene, sheet) for sheet in scene.sheets], scene.title)]
+            contents = [_pdf([_figure(scene, panels_of(sheet)) for sheet in scene.sheets], scene.title)]
         else:
-            contents = [_rendered(_figure(scene, sheet), kind) for sheet in scene.sheets]
+            contents = [_rendered(_figure(scene, panels_of(sheet)), kind) for sheet in scene.sheets]
     paths = [path.with_stem(f"{path.stem}-{index + 1}") if index else path for index in range(len(contents))]
     for each, content in zip(paths, contents, strict=True):
         write_bytes(each, content)

@@ -22,7 +22,7 @@ POLARITY_LEGEND = (
     Entry("compression", "nodal", "circle", "dilatation"),
     Entry("dilatation", "dilatation", "circle", "nodal"),
 )
-MISFIT_LEGEND = (Entry("does not fit", None, "circle", "red"),)
+MISFIT_LEGEND = (Entry("does not fit", "red", "circle"),)
 SPREAD_LEGEND = (
     Entry("resampled planes", "spread"),
     Entry("T axes", "red", "circle"),
@@ -48,7 +48,7 @@ def focal_sphere(
     if mechanism is None:
         panel.add(Shape(circle(), "nodal", "dilatation", 0.9), Markers(xy(0, 0), "cross", 4, None, "spread"))
     else:
-        pale = pale or polarities is not None or spread is not None
+        pale = pale or polarities is not None
         disc, shaded, rim = beachball.ball(mechanism, projection, "pale compression" if pale else "compression")
         panel.add(disc, shaded)
         if spread is not None:

@@ -133,8 +133,10 @@ class Flow:
 
     def cells(self, count: int, columns: int, height: float) -> Iterator[Box]:
         """Boxes row by row. Fill each before asking for the next, which may start a new sheet."""
+        width = self.room.width / columns
         for first in range(0, count, columns):
-            yield from self.take(height).columns(*[1] * columns)[: count - first]
+            row = self.take(height)
+            yield from (Box(row.left + i * width, row.top, width, height) for i in range(min(columns, count - first)))
 
     def row_height(self, rows: int, least: float, most: float) -> float:
         """The height at which these rows fill the page, or else fill each sheet evenly."""

@@ -41,7 +41,7 @@ def spread(solution: Solution, projection: Projection, page: Page) -> Scene:
     room = layout.heading(scene, _subtitle(solution, projection), focal_sphere.SPREAD_LEGEND)
     mechanisms, angle = solution.uncertainty.mechanisms, solution.uncertainty.kagan_deg
     focal_sphere.focal_sphere(
-        scene, room.inset(bottom=14), solution.best.mechanism, projection, None, mechanisms, zoom="xy"
+        scene, room.inset(bottom=14), solution.best.mechanism, projection, None, mechanisms, pale=True, zoom="xy"
     )
     layout.caption(scene, room.inset(top=room.height - 12), [f"90 % interval: a rotation of up to {angle:.0f}°"])
     return scene

@@ -13,7 +13,7 @@ import numpy as np
 
 from momtens_gui.plots import colours, fonts
 from momtens_gui.plots.drawing import BASELINE_DROP, DASHES_PT, draw
-from momtens_gui.plots.scene import Image, Label, Panel, Scene, Shape
+from momtens_gui.plots.scene import Image, Label, Panel, Scene, Shape, panels_of
 
 SIGNATURE = "%!PS-Adobe-3.0\n%%Creator: MomTens\n"
 _UNITS_PER_PT = 50
@@ -43,7 +43,7 @@ def document(scene: Scene) -> bytes:
     letters: Letters = {bold: set() for bold in _FACES}
     pages = [
         f"%%Page: {number} {number}\nsave 0 {scene.height:g} translate {1 / _UNITS_PER_PT:g} dup neg scale\n"
-        f"1 setlinejoin solid\n{''.join(part for panel in sheet for part in _panel(panel, letters))}restore showpage\n"
+        f"1 setlinejoin solid\n{_sheet(panels_of(sheet), letters)}restore showpage\n"
         for number, sheet in enumerate(scene.sheets, 1)
     ]
     size = f"{np.ceil(scene.width):.0f} {np.ceil(scene.height):.0f}"
@@ -63,6 +63,10 @@ def _units(*lengths_pt: float) -> str:
 @cache
 def _colour(name: str) -> str:
     return " ".join(f"{channel / 255:.3f}" for channel in bytes.fromhex(colours.resolve(name)[1:])) + " C"
+
+
+def _sheet(panels: list[Panel], letters: Letters) -> str:
+    return "".join(part for panel in panels for part in _panel(panel, letters))
 
 
 def _panel(panel: Panel, letters: Letters) -> Iterator[str]:

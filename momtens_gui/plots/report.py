@@ -13,7 +13,7 @@ from momtens_gui.plots.focal_sphere import focal_sphere
 from momtens_gui.plots.lettering import minus, shortened, wrapped
 from momtens_gui.plots.mechanisms import add_facts
 from momtens_gui.plots.record_rows import HEADINGS, record_rows
-from momtens_gui.plots.scene import PAPER, SMALL_PT, Box, Label, Scene
+from momtens_gui.plots.scene import PAPER, SMALL_PT, Box, Label, Scene, panels_of
 from momtens_gui.plots.station_map import Network, add_map
 
 Rows = Sequence[tuple[str, str]]
@@ -35,7 +35,7 @@ def report(name: str, solution: Solution, style: PlotSettings, provenance: Seque
             if used + part.height > PAPER.height + 1:
                 pages.sheets.append([])
                 used = 0.0
-            pages.include(sheet, _LEFT_PT, _TOP_PT + used)
+            pages.include(panels_of(sheet), _LEFT_PT, _TOP_PT + used)
             used += part.height + 8
     sheets, pages.sheets = pages.sheets, []
     for number, sheet in enumerate(sheets, 1):

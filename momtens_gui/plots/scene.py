@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -226,13 +227,32 @@ class Panel:
 
 
 @dataclass(eq=False)
+class Group:
+    """Panels within a box, which `fill` adds to a scene only once they come into sight. `keys` are theirs."""
+
+    box: Box
+    fill: Callable[[Scene, Box], None]
+    keys: Sequence[Any]
+
+    @cached_property
+    def panels(self) -> list[Panel]:
+        scene = Scene(self.box.right, self.box.bottom)
+        self.fill(scene, self.box)
+        return scene.panels
+
+
+def panels_of(parts: Sequence[Panel | Group]) -> list[Panel]:
+    return [panel for part in parts for panel in (part.panels if isinstance(part, Group) else (part,))]
+
+
+@dataclass(eq=False)
 class Scene:
     """Sheets of one size. Panels are added to the last."""
 
     width: float
     height: float
     title: str = ""
-    sheets: list[list[Panel]] = field(default_factory=lambda: [[]])
+    sheets: list[list[Panel | Group]] = field(default_factory=lambda: [[]])
 
     @classmethod
     def on(cls, page: Page, title: str = "", paper_height: float = 340.0) -> Scene:
@@ -245,12 +265,16 @@ class Scene:
 
     @property
     def panels(self) -> list[Panel]:
-        return [panel for sheet in self.sheets for panel in sheet]
+        return [panel for sheet in self.sheets for panel in panels_of(sheet)]
 
     def panel(self, box: Box, x: Axis, y: Axis, **options: Any) -> Panel:
         """A new panel. Its numbers and axis labels lie outside the box: leave 42 points left and 28 below."""
-        self.sheets[-1].append(Panel(box, x, y, **options))
-        return self.sheets[-1][-1]
+        panel = Panel(box, x, y, **options)
+        self.sheets[-1].append(panel)
+        return panel
+
+    def group(self, box: Box, fill: Callable[[Scene, Box], None], keys: Sequence[Any]) -> None:
+        self.sheets[-1].append(Group(box, fill, keys))
 
     def canvas(self, box: Box | None = None, **options: Any) -> Panel:
         """A panel without frame or zoom, whose coordinates are those of the sheet."""
@@ -269,7 +293,7 @@ Figure = Callable[[Page], Scene]
 def xy(x: ArrayLike, y: ArrayLike) -> Array:
     """Points (n, 2) from coordinates that broadcast."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    points = np.empty((*np.broadcast_shapes(x.shape, y.shape), 2))
+    points = np.empty((*np.broadcast(x, y).shape, 2))
     points[..., 0], points[..., 1] = x, y
     return points.reshape(-1, 2)
 

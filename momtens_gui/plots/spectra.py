@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -47,27 +48,38 @@ def spectra_figure(solution: Solution, phases: bool, page: Page, other: Solution
     legend.append(Entry("Z: Rayleigh, T: Love" + ", ε: residual" * (not phases), None))
     flow = layout.Flow(page, "Phase spectra" if phases else "Amplitude spectra", captions.event(solution), legend)
     columns = int(np.clip(np.ceil(np.sqrt(len(fits))), 1, max(1, flow.room.width // _CELL_WIDTH_PT)))
-    height = flow.row_height(-(-len(fits) // columns), 84, 150)
+    height = flow.row_height(-(-len(fits) // columns), 78, 150)
     periods = Axis.around(np.concatenate([fit.periods_s for fit in fits]), "Period (s)", 0.06, log=True)
-    metres, unit = captions.length_unit(float(np.median([np.abs(fit.observed).max() for fit in fits])))
-    reasons = record_cells.reasons(solution)
-    for index, box in enumerate(flow.cells(len(fits), columns, height)):
-        fit, rival = fits[index], others.get(fits[index].site.id)
-        site, area = fit.site, box.inset(30, 13, 3, 22)
-        name = f"{captions.station_code(site.station)} {site.component}"
-        switch = SwitchKey("spectra", site.id, fit.used)
-        record_cells.add_title(flow.scene, page, box.inset(8, 3, 3), switch, name, captions.place(site))
+    metres, unit = captions.length_unit(float(np.median(np.abs(np.concatenate([fit.observed for fit in fits])))))
+    reasons, copies = record_cells.reasons(solution), Counter((fit.site.station, fit.site.component) for fit in fits)
+
+    def add_cell(index: int, scene: Scene, box: Box) -> None:
+        fit = fits[index]
+        site, rival = fit.site, others.get(fit.site.id)
+        channel = site.id.split(".", 2)[-1].lstrip(".") if copies[site.station, site.component] > 1 else site.component
+        name, switch = f"{captions.station_code(site.station)} {channel}", SwitchKey("spectra", site.id, fit.used)
+        record_cells.add_title(scene, page, box.inset(5, 3, 3), switch, name, captions.place(site, short=len(name) > 8))
         largest = max(np.abs(spectrum).max() for spectrum in (fit.observed, fit.synthetic, (rival or fit).synthetic))
         label = f"Amplitude ({unit} s)" if height > 110 else f"{unit} s"
         y = _phase_axis(fit) if phases else Axis(0, 1.32 * largest / metres or 1, label)
-        lowest = index + columns >= len(fits) or box.bottom + height > flow.room.bottom + 0.01
-        x = periods if lowest or not page.paper else replace(periods, label="")
-        tip = f"{site.id}\n{reasons.get(('spectra', site.id), f'residual {fit.residual:.3f}')}"
-        key = StationKey(site.station, "spectra", site.id)
-        panel = flow.scene.panel(area, x, replace(y, label="") if index % columns else y, key=key, tip=tip)
+        lowest = index + columns >= len(fits) or box.bottom + height > page.height - layout.MARGIN_PT + 0.01
+        panel = scene.panel(
+            box.inset(30, 13, 3, 22),
+            periods if lowest or not page.paper else replace(periods, label=""),
+            replace(y, label="") if index % columns else y,
+            key=_key(fit),
+            tip=f"{site.id}\n{reasons.get(('spectra', site.id), f'residual {fit.residual:.3f}')}",
+        )
         panel.add(partial(_phases, fit, rival, y) if phases else partial(_amplitudes, fit, rival, metres))
-        panel.add(partial(_handles, fit))
+        panel.add(*_handles(fit))
+
+    for index, box in enumerate(flow.cells(len(fits), columns, height)):
+        flow.scene.group(box, partial(add_cell, index), [_key(fits[index])])
     return flow.finished()
+
+
+def _key(fit: SpectrumFit) -> StationKey:
+    return StationKey(fit.site.station, "spectra", fit.site.id)
 
 
 def _amplitudes(
@@ -112,7 +124,7 @@ def _wrapped_phase(fit: SpectrumFit, y: Axis) -> Array:
     return joined([xy(fit.periods_s, phase - 360 * turn) for turn in turns])
 
 
-def _handles(fit: SpectrumFit, _: Panel) -> list[Handle]:
+def _handles(fit: SpectrumFit) -> list[Handle]:
     ends = float(fit.periods_s.min()), float(fit.periods_s.max())
     tip = "Drag to change this record's period range"
     return [Handle(PeriodKey(fit.site.id, end, ends), period, tip=tip) for end, period in enumerate(ends)]
@@ -178,8 +190,7 @@ def _add_pattern(scene: Scene, box: Box, pattern: RadiationPattern, fits: list[S
     curve = coastlines.polar(predicted / largest, pattern.azimuths_deg)
     points = coastlines.polar(np.minimum(observed / largest, 1), np.array([fit.site.route.azimuth_deg for fit in fits]))
     tips = {
-        StationKey(fit.site.station, "spectra", fit.site.id): f"{fit.site.id}\n{value / metres:.3g} {unit} s"
-        for fit, value in zip(fits, observed, strict=True)
+        _key(fit): f"{fit.site.id}\n{value / metres:.3g} {unit} s" for fit, value in zip(fits, observed, strict=True)
     }
     panel.add(
         Shape(np.concatenate([curve, curve[:1]]), "red", None, 1.3),

@@ -87,7 +87,7 @@ class _Traces:
             Axis(-1.06 * peak_m, 1.06 * peak_m),
             framed=False,
             zoom="x",
-            key=StationKey(site.station, fit.kind, site.id),
+            key=_key(fit),
             tip="\n".join(tip),
             slide=Shape(_line(fit, fit.synthetic), record_cells.inks(fit.used)[1]),
         )
@@ -111,6 +111,10 @@ class _Traces:
         return items
 
 
+def _key(fit: TraceFit) -> StationKey:
+    return StationKey(fit.site.station, fit.kind, fit.site.id)
+
+
 def _line(fit: TraceFit, samples: Array) -> Array:
     return xy(fit.start_s + fit.interval_s * np.arange(len(samples)), samples)
 
@@ -132,19 +136,22 @@ def trace_table(solution: Solution, kind: str, page: Page, other: Solution | Non
     for fit in sorted(traces.fits, key=lambda f: (f.site.route[0 if regional else 1], not f.used, f.site.id)):
         copy = next(n for n in range(len(traces.fits)) if fit.phase not in rows.get((fit.site.station, n), {}))
         rows.setdefault((fit.site.station, copy), {})[fit.phase] = fit
-    phases = list(traces.spans_s)
-    blocks = max(1, int(flow.room.width // (_STATION_WIDTH_PT + 170 * len(phases))))
+    blocks = max(1, int(flow.room.width // (_STATION_WIDTH_PT + 170 * len(traces.spans_s))))
     height = flow.row_height(-(-len(rows) // blocks), 46, 80)
     for row, box in zip(rows.values(), flow.cells(len(rows), blocks, height), strict=True):
-        site = next(iter(row.values())).site
-        lines = [shortened(site.station, _STATION_WIDTH_PT, 7.5, True), *captions.place(site).split(", ")]
-        layout.caption(flow.scene, Box(box.left, box.centre[1] - 15, _STATION_WIDTH_PT, 30), lines, 7.5, 0)
-        used = [fit for fit in row.values() if fit.used]
-        for phase, cell in zip(phases, box.inset(_STATION_WIDTH_PT).columns(*[1] * len(phases)), strict=True):
-            if fit := row.get(phase):
-                peak = _peak_m(used if regional and fit.used else [fit])
-                traces.add(flow.scene, cell.inset(5, 3, 5, 1), fit, phase, peak, _scale(peak))
+        flow.scene.group(box, partial(_add_row, traces, row, regional), [_key(fit) for fit in row.values()])
     return flow.finished()
+
+
+def _add_row(traces: _Traces, row: dict[str, TraceFit], one_scale: bool, scene: Scene, box: Box) -> None:
+    site, used = next(iter(row.values())).site, [fit for fit in row.values() if fit.used]
+    lines = [shortened(site.station, _STATION_WIDTH_PT, 7.5, True), *captions.place(site).split(", ")]
+    layout.caption(scene, Box(box.left, box.centre[1] - 15, _STATION_WIDTH_PT, 30), lines, 7.5, 0)
+    cells = box.inset(_STATION_WIDTH_PT).columns(*[1] * len(traces.spans_s))
+    for phase, cell in zip(traces.spans_s, cells, strict=True):
+        if fit := row.get(phase):
+            peak = _peak_m(used if one_scale and fit.used else [fit])
+            traces.add(scene, cell.inset(5, 3, 5, 1), fit, phase, peak, _scale(peak))
 
 
 def trace_rings(solution: Solution, kind: str, projection: Projection, page: Page) -> Scene:
@@ -160,19 +167,14 @@ def trace_rings(solution: Solution, kind: str, projection: Projection, page: Pag
         for ring in range(count):
             title = phase + f", {ring + 1} of {count}" * (count > 1) + " (the sphere shows P)" * phase.startswith("S")
             flow.section(title, height)
-            box = flow.take(height).inset(bottom=2)
-            _add_ring(flow.scene, box, rows, traces, fits[ring::count], solution, projection)
+            dealt = fits[ring::count]
+            fill = partial(_add_ring, rows, traces, dealt, solution, projection)
+            flow.scene.group(flow.take(height).inset(bottom=2), fill, [_key(fit) for fit in dealt])
     return flow.finished()
 
 
 def _add_ring(
-    scene: Scene,
-    box: Box,
-    rows: int,
-    traces: _Traces,
-    fits: list[TraceFit],
-    solution: Solution,
-    projection: Projection,
+    rows: int, traces: _Traces, fits: list[TraceFit], solution: Solution, projection: Projection, scene: Scene, box: Box
 ) -> None:
     grid = [row.columns(*[1] * _RING_COLUMNS) for row in box.rows(*[1] * rows)]
     slots = [*grid[0], *grid[-1], *(row[side] for row in grid[1:-1] for side in (0, -1))]
@@ -187,7 +189,7 @@ def _add_ring(
     points = beachball.project(tensor.ray_vectors(azimuths, takeoffs), projection)
     rims = coastlines.polar(np.ones(len(fits)), azimuths)
     used = np.array([fit.used for fit in fits])
-    keys = [StationKey(fit.site.station, fit.kind, fit.site.id) for fit in fits]
+    keys = [_key(fit) for fit in fits]
     ball.add(Shape(joined(np.stack([points, rims], axis=1)), "spread", None, 0.4))
     ball.add(
         Markers(points[~used], "circle", 3.4, "dilatation", "spread"), Markers(points[used], "circle", 3.4, "nodal")

@@ -37,6 +37,7 @@ class FigureTab(QWidget):
         self.save_button.clicked.connect(view.ask_to_save)
         self.bar = QHBoxLayout()
         self.bar.setContentsMargins(6, 4, 6, 4)
+        self.bar.setSpacing(6)
         self.bar.addWidget(self.chooser)
         self.bar.addStretch(1)
         self.bar.addWidget(self.save_button)

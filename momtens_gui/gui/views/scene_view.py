@@ -57,6 +57,7 @@ class SceneView(QGraphicsView):
     dragged = Signal(object, float)
     slid = Signal(object, float)
     menu_opening = Signal(QMenu, object)
+    _layout_wanted = Signal()
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -73,6 +74,7 @@ class SceneView(QGraphicsView):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setAcceptDrops(False)
         self.setMouseTracking(True)
+        self._layout_wanted.connect(self._catch_up, Qt.ConnectionType.QueuedConnection)
         self._follow_palette()
 
     def sizeHint(self) -> QSize:
@@ -81,8 +83,7 @@ class SceneView(QGraphicsView):
     def set_figure(self, figure: Figure | None) -> None:
         """Show a figure, laid out anew for each size of the widget. A hidden widget waits until it is shown."""
         self._figure, self._outdated = figure, True
-        if self.isVisible():
-            self._lay_out()
+        self._layout_wanted.emit()
 
     def set_scene(self, scene: Scene) -> None:
         """Show a scene of a fixed size."""
@@ -149,9 +150,14 @@ class SceneView(QGraphicsView):
         menu.addAction("Save figure…", self.ask_to_save).setEnabled(self._figure is not None)
         return menu
 
+    def _catch_up(self) -> None:
+        """Lay out once for all the changes of a moment, and never under the analyst's hand."""
+        if self._outdated and self.isVisible() and self._drag is None:
+            self._lay_out()
+
     def _lay_out(self) -> None:
         self._outdated = False
-        size = self.maximumViewportSize()
+        size = self.contentsRect().size()
         width, height = (max(side / PIXELS_PER_POINT, _SMALLEST_PAGE_PT) for side in (size.width(), size.height()))
         narrower = width - self.verticalScrollBar().sizeHint().width() / PIXELS_PER_POINT
         figure = self._figure or Scene.on
@@ -161,13 +167,15 @@ class SceneView(QGraphicsView):
         scrolls = scene.height > height + 0.5
         if scrolls != scrolled:
             scene = figure(Page(narrower if scrolls else width, height))
-        if scene.title != self.sheet.shown.title:
-            self.verticalScrollBar().setValue(0)
+        is_new = scene.title != self.sheet.shown.title
         self._drag, self.sheet.overlay = None, []
         self.sheet.show_scene(scene)
         policy = Qt.ScrollBarPolicy
         self.setVerticalScrollBarPolicy(policy.ScrollBarAlwaysOn if scrolls else policy.ScrollBarAlwaysOff)
         self.setSceneRect(self.sheet.boundingRect().adjusted(0, 0, -1, -1))
+        if is_new:
+            self.verticalScrollBar().setValue(0)
+            self._reveal_selection()
 
     @property
     def _scrolls(self) -> bool:
@@ -197,8 +205,7 @@ class SceneView(QGraphicsView):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        if self._outdated:
-            self._lay_out()
+        self._catch_up()
         self._reveal_selection()
 
     def event(self, event: QEvent) -> bool:
@@ -262,6 +269,7 @@ class SceneView(QGraphicsView):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag, self.sheet.overlay = self._drag, None, []
         self.sheet.update()
+        self._layout_wanted.emit()
         if drag is None:
             return
         hit, point = drag.hit, self._point(event.position())
@@ -291,6 +299,6 @@ class SceneView(QGraphicsView):
     def _cursor(self, hit: Hit | None) -> Qt.CursorShape:
         if hit and hit.handle:
             return Qt.CursorShape.SplitHCursor if hit.handle.axis == "x" else Qt.CursorShape.SplitVCursor
-        if hit and self.sheet.shown.sheets[0][hit.index].slide:
+        if hit and self.sheet.panel(hit.index).slide:
             return Qt.CursorShape.SizeHorCursor
         return Qt.CursorShape.PointingHandCursor if hit and hit.key is not None else Qt.CursorShape.ArrowCursor

@@ -14,20 +14,36 @@ from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 from momtens_gui.gui.views import painting
 from momtens_gui.gui.views.painting import PIXELS_PER_POINT
 from momtens_gui.plots.drawing import Drawing, draw
-from momtens_gui.plots.scene import Axis, Box, Handle, Label, Panel, Scene, Shape, circle, joined, rectangle, xy
+from momtens_gui.plots.scene import (
+    Axis,
+    Box,
+    Group,
+    Handle,
+    Label,
+    Panel,
+    Scene,
+    Shape,
+    circle,
+    joined,
+    panels_of,
+    rectangle,
+    xy,
+)
 
 _GRIP_PT = 4.0
-_LABELS_REACH_PT = 45.0
+_LABELS_REACH_PT = 30.0
 _SMALLEST_SHARE = 2e-3
 Zoom = tuple[tuple[float, float], tuple[float, float]]
+Index = tuple[int, int]
+"""A panel's place: the number of its part of the sheet, and its number within that if it is a group."""
 _WHOLE: Zoom = ((0.0, 1.0), (0.0, 1.0))
 
 
 @dataclass(frozen=True, eq=False)
 class Hit:
-    """What lies at a point: always a panel, by its number, and perhaps a key or a handle."""
+    """What lies at a point: always a panel, and perhaps a key or a handle."""
 
-    index: int
+    index: Index
     key: Any = None
     tip: str = ""
     handle: Handle | None = None
@@ -52,8 +68,8 @@ class Sheet(QGraphicsItem):
         self.dark = False
         self.is_selected: Callable[[Any], bool] | None = None
         self.overlay: list[Shape | Label] = []
-        self._zooms: dict[int, Zoom] = {}
-        self._drawings: dict[int, Drawing] = {}
+        self._zooms: dict[Index, Zoom] = {}
+        self._drawings: dict[Index, Drawing] = {}
 
     @property
     def zoomed(self) -> bool:
@@ -67,22 +83,36 @@ class Sheet(QGraphicsItem):
         self.shown, self._drawings = scene, {}
         self.update()
 
-    def panel(self, index: int) -> Panel:
+    def _whole(self, index: Index) -> Panel:
+        return panels_of([self.shown.sheets[0][index[0]]])[index[1]]
+
+    def _panels_between(self, top: float, bottom: float) -> Iterator[tuple[Index, Panel]]:
+        """The panels that may draw between two heights. The numbers of a frame lie outside its box."""
+
+        def reaches(part: Panel | Group) -> bool:
+            reach = _LABELS_REACH_PT if isinstance(part, Panel) and part.framed else _GRIP_PT
+            return part.box.bottom + reach > top and part.box.top - _GRIP_PT < bottom
+
+        for outer, part in enumerate(self.shown.sheets[0]):
+            if reaches(part):
+                yield from (((outer, inner), panel) for inner, panel in enumerate(panels_of([part])) if reaches(panel))
+
+    def panel(self, index: Index) -> Panel:
         """A panel as it is zoomed."""
-        whole = self.shown.sheets[0][index]
+        whole = self._whole(index)
         if index not in self._zooms:
             return whole
         x, y = self._zooms[index]
         return replace(whole, x=whole.x.between(*x), y=whole.y.between(*y))
 
-    def drawing(self, index: int) -> Drawing:
+    def drawing(self, index: Index) -> Drawing:
         if index not in self._drawings:
             self._drawings[index] = draw(self.panel(index))
         return self._drawings[index]
 
-    def move_view(self, index: int, old: tuple[float, float], new: tuple[float, float], factor: float = 1.0) -> None:
+    def move_view(self, index: Index, old: tuple[float, float], new: tuple[float, float], factor: float = 1.0) -> None:
         """Magnify a panel, and bring what lay at one point of the sheet to another."""
-        panel = self.shown.sheets[0][index]
+        panel = self._whole(index)
         edges = Axis(panel.box.left, panel.box.right), Axis(panel.box.bottom, panel.box.top)
         spans = list(self._zooms.get(index, _WHOLE))
         for i in range(len(panel.zoom)):
@@ -103,9 +133,8 @@ class Sheet(QGraphicsItem):
 
     def hit(self, x: float, y: float) -> Hit | None:
         """A handle, else the nearest target, else the topmost panel that has a key or a zoom."""
-        panels = self.shown.sheets[0]
-        near = [i for i in reversed(range(len(panels))) if panels[i].box.inset(*[-_GRIP_PT] * 4).holds(x, y)]
-        for index in near:
+        near = {i: p for i, p in self._panels_between(y, y) if p.box.inset(*[-_GRIP_PT] * 4).holds(x, y)}
+        for index in reversed(near):
             panel, drawing = self.panel(index), self.drawing(index)
             for handle in drawing.handles:
                 if abs(_position_pt(panel, handle) - (x if handle.axis == "x" else y)) <= _GRIP_PT:
@@ -115,12 +144,19 @@ class Sheet(QGraphicsItem):
                 if distances.size and distances.min() <= targets.radius_pt:
                     key = targets.keys[int(distances.argmin())]
                     return Hit(index, key, targets.tip(key))
-        active = (i for i in near if panels[i].box.holds(x, y) and (panels[i].key is not None or panels[i].zoom))
-        return next((Hit(i, panels[i].key, panels[i].tip) for i in active), None)
+        for index, panel in reversed(near.items()):
+            if panel.box.holds(x, y) and (panel.key is not None or panel.zoom):
+                return Hit(index, panel.key, panel.tip)
+        return None
 
     def selected_boxes(self) -> list[Box]:
         chosen = self.is_selected
-        return [p.box for p in self.shown.sheets[0] if chosen and p.key is not None and chosen(p.key)]
+        return [
+            part.box
+            for part in self.shown.sheets[0]
+            if chosen
+            and any(key is not None and chosen(key) for key in (part.keys if isinstance(part, Group) else [part.key]))
+        ]
 
     def boundingRect(self) -> QRectF:
         return QRectF(0, 0, self.shown.width * PIXELS_PER_POINT, self.shown.height * PIXELS_PER_POINT)
@@ -129,25 +165,24 @@ class Sheet(QGraphicsItem):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         exposed = option.exposedRect
         top, bottom = exposed.top() / PIXELS_PER_POINT, exposed.bottom() / PIXELS_PER_POINT
-        for index, panel in enumerate(self.shown.sheets[0]):
-            if panel.box.bottom + _LABELS_REACH_PT > top and panel.box.top - _LABELS_REACH_PT / 3 < bottom:
-                painting.paint(painter, self.drawing(index), self.dark)
-                for shape in self._screen_marks(index):
-                    painting.paint_shape(painter, shape, self.dark)
+        for index, _panel in self._panels_between(top, bottom):
+            painting.paint(painter, self.drawing(index), self.dark)
+            for shape in self._screen_marks(index):
+                painting.paint_shape(painter, shape, self.dark)
         for mark in self.overlay:
             if isinstance(mark, Shape):
                 painting.paint_shape(painter, mark, self.dark)
             else:
                 painting.paint_label(painter, mark, self.dark)
 
-    def _screen_marks(self, index: int) -> Iterator[Shape]:
+    def _screen_marks(self, index: Index) -> Iterator[Shape]:
         """Handles and the marks of the selection, which exported figures do not have."""
         panel, drawing = self.panel(index), self.drawing(index)
         for handle in drawing.handles:
             line = handle_line(panel, handle.axis, _position_pt(panel, handle))
             if panel.box.inset(-1, -1, -1, -1).holds(*line[0]):
-                yield Shape(line, "blue", None, 0.6)
-                yield Shape(line.mean(axis=0) + circle(2.0, 12), "blue", "paper", 0.6)
+                grip = line.max(axis=0) + circle(2.2, 8) - (xy(0, 3) if handle.axis == "x" else xy(3, 0))
+                yield Shape(joined([line, grip]), "sky", "sky", 0.6)
         if self.is_selected is None:
             return
         if panel.key is not None and self.is_selected(panel.key):

@@ -92,8 +92,8 @@ def _described(solution: Solution) -> str:
     notes = ["The rotation and the ranges in brackets are 90 % intervals."] * (solution.uncertainty is not None)
     return (
         f"<div align='center' style='font-size: 13pt; font-weight: 600'>{headline}</div>"
-        f"<div align='center' style='color: {colours.muted}; margin-bottom: 6px'>{escape(method)}</div>"
-        f"<table cellspacing='0' cellpadding='1'>{rows}</table>"
+        f"<div align='center' style='color: {colours.muted}'>{escape(method)}</div>"
+        f"<table cellspacing='0' cellpadding='1' style='margin-top: 6px'>{rows}</table>"
         + f"<table width='100%' cellspacing='3' style='margin-top: 6px'>{warnings}</table>" * bool(warnings)
         + "".join(
             f"<p style='color: {colours.muted}; margin: 6px 0 0 0'>{escape(note)}</p>"
