@@ -184,6 +184,8 @@ def _quakeml_event(event: Element) -> Event:
         raise InputError("it has no mechanism.")
     preferred = event.findtext("preferredOriginID")
     hypocentre = _named(event, "origin", mechanism.findtext("triggeringOriginID") or preferred)
+    if hypocentre is not None and hypocentre.findtext("type") == "centroid":
+        hypocentre = next(iter(event.findall("origin[type='hypocenter']")), hypocentre)
     centroid = _named(event, "origin", mechanism.findtext("momentTensor/derivedOriginID") or preferred)
     place = _values(centroid, "latitude", "longitude", "depth")
     if hypocentre is None or place is None:

@@ -76,7 +76,7 @@ class Reader:
             self.notices.insert(
                 0,
                 f"{first.table} names data files that are missing for {len(missing)} of its {len(rows)} rows, such as "
-                f"{first.fields['dir']}/{first.fields['dfile']} at line {first.line}. Put them there, or beside the table.",
+                f"{first.fields['dir']}/{first.fields['dfile']} at line {first.line}. Restore them.",
             )
 
     def _segment(self, row: Row, source: Source, described: list[_Database]) -> Channel:

@@ -89,7 +89,7 @@ def _database(top: Path, wfdisc: Source, tables: list[Source], files: list[_File
     )
     lacking = [table for table in ("site", "sensor", "instrument", "origin") if table not in kinds]
     count = sum(1 for _ in css_tables.read_rows(wfdisc, []))
-    description = f"CSS 3.0 database, {count} records" + (f", no {' or '.join(lacking)} table" if lacking else "")
+    description = f"CSS 3.0 database, {count} records" + (f"; missing tables: {', '.join(lacking)}" if lacking else "")
     return DataSet(_label(top, wfdisc.path), tuple(dict.fromkeys((*(t.origin for t in own), *events))), description)
 
 

@@ -98,7 +98,8 @@ def read_inputs(paths: Iterable[Path | str], progress: Progress = SILENT) -> Eve
             f"Skipped {_some(unknown)}: empty, damaged, or not a format of records, stations or events."
         )
     data = found.data()
-    if not (data.channels or data.origins):
+    # An event file alone is enough for a solution from polarities.
+    if not data.channels and (not data.origins or any(css_tables.table_of(table.path) == "wfdisc" for table in tables)):
         why = f" {data.notices[0]}" if data.notices else ""
         raise InputError(
             f"No waveforms were found in {_some([str(path) for path in inputs])}.{why} "

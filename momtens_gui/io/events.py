@@ -130,7 +130,7 @@ def _isf(text: str, name: str) -> Iterator[Event]:
         region = "".join(lines[0].split(maxsplit=1)[1:]) if block is not text else ""
         event = Event(_origin(name, line[:22], line[36:44], line[45:54], line[71:76], region))
         for line in lines:
-            if magnitude := re.match(r"[Mm]\w* +(\d\.\d) ", line[:11]):
+            if magnitude := re.match(r"[Mm]\w* +(\d\.\d)$", line[:10]):
                 event.origin = _sized(event.origin, magnitude[1])
             elif line[100:101] in ("c", "d") and _FIRST_P.fullmatch(line[19:27].strip()):
                 event.add(line[:5], 1 if line[100] == "c" else -1, as_number(line[13:18]), as_number(line[6:12]), None)

@@ -57,15 +57,15 @@ def _channel(epoch: Epoch, channel: Any) -> Epoch:
     )
     stated = channel.response.instrument_sensitivity if channel.response else None
     sensitivity = stated and Sensitivity(stated.value or 0.0, stated.frequency or 0.0, stated.input_units or "")
+    stages, rate_hz = channel.response.response_stages if channel.response else [], _number(channel.sample_rate)
+    rates_hz = responses.input_rates([_number(stage.decimation_input_sample_rate) for stage in stages], rate_hz)
     try:
-        stages = [_stage(stage) for stage in channel.response.response_stages] if channel.response else []
-        return replace(epoch, response=responses.reduced(stages, sensitivity, _number(channel.sample_rate)))
+        return replace(epoch, response=responses.reduced(list(map(_stage, stages, rates_hz)), sensitivity, rate_hz))
     except NoResponse as problem:
         return replace(epoch, problem=str(problem))
 
 
-def _stage(stage: Any) -> Stage:
-    rate_hz = _number(stage.decimation_input_sample_rate)
+def _stage(stage: Any, rate_hz: float | None) -> Stage:
     if hasattr(stage, "poles"):
         poles, zeros = [complex(pole) for pole in stage.poles], [complex(zero) for zero in stage.zeros]
         factor = _number(stage.normalization_factor) or 1.0

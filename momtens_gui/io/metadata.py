@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -42,7 +43,10 @@ class Epoch:
 
 def clean_code(code: str | None) -> str:
     """A code in capitals, with nothing that would break a record's id. The spellings of a blank become empty."""
-    code = "".join(c if c.isprintable() and c not in ".#" else "_" for c in (code or "").strip(" \0").upper())
+    code = "".join(
+        c if c.isprintable() and c not in ".#" else "_"
+        for c in unicodedata.normalize("NFKC", code or "").strip(" \0").upper()
+    )
     return "" if code in ("--", "-", "__", "??", "-12345") else code
 
 

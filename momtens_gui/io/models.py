@@ -1,5 +1,6 @@
 """Layered Earth models in .mod files: the number of rows, then thickness, vp, vs, density and optionally Qp and Qs."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -49,13 +50,21 @@ def find_model(folder: Path, choice: str) -> Path:
 def read_model(path: Path) -> tuple[LayeredModel, tuple[str, ...]]:
     """A model, and notices of whatever was converted or assumed."""
     table = read_table(decode(read_bytes(path)), str(path), _COLUMNS, needed=3)
-    rows = [row for row in table.rows if len(row.cells) > 1]
+    if ("qp" in table.columns) != ("qs" in table.columns):
+        raise InputError(f"{path} has only one of the columns Qp and Qs. Give both or neither.")
+    rows = list(table.rows)
+    count_row = rows.pop(0) if rows and not any(re.search(r"\d", cell) for cell in rows[0].cells[1:]) else None
     if not rows:
         raise InputError(f"{path} holds no layers. {_LAYOUT}")
     limits.require_at_most(len(rows), limits.LAYERS, f"Layers in {path}", "Merge the thin ones.")
     by_depth = "depth" in table.columns and "thickness" not in table.columns
     values = np.array([_values(row, table, may_be_half_space=row is rows[-1] and not by_depth) for row in rows])
-    _check_count(table, rows, ends_in_half_space=values[-1, 0] == 0)
+    # The count may leave out the half-space.
+    if count_row and (count := count_row.number(0, "number of layers")) not in (
+        len(rows),
+        len(rows) - (not values[-1, 0]),
+    ):
+        raise count_row.error(f"it announces {count:g} layers, but {len(rows)} follow. Correct the number or the rows.")
     notices = []
     if by_depth or (len(rows) > 2 and values[0, 0] == 0 and (np.diff(values[:, 0]) > 0).all()):
         order = np.argsort(values[:, 0], kind="stable")
@@ -108,23 +117,11 @@ def _values(row: Row, table: Table, may_be_half_space: bool) -> list[float]:
         cells += [""] * (columns["thickness"] + 1 - len(cells))
         if cells[columns["thickness"]].lower() in ("", "-", "inf", "\u221e", "halfspace", "half-space"):
             cells[columns["thickness"]] = "0"
-    row = Row(row.name, row.line, tuple(cells), row.decimal_comma)
+    row = Row(row.name, row.line, tuple(cells))
     layer = [row.number(columns[name], name) for name in ("thickness", "vp", "vs", "density")]
     for name, default in (("qp", DEFAULT_QP), ("qs", DEFAULT_QS)):
         layer.append(row.number(columns[name], name.title()) if row.text(columns.get(name)) else default)
     return layer
-
-
-def _check_count(table: Table, rows: list[Row], ends_in_half_space: bool) -> None:
-    """Only the first line may stand alone. It counts the rows, with or without the half-space."""
-    for row in table.rows:
-        if len(row.cells) == 1:
-            if row is not table.rows[0]:
-                raise row.error(f"it has one value. {_LAYOUT}")
-            if (count := row.number(0, "number of layers")) not in (len(rows), len(rows) - ends_in_half_space):
-                raise row.error(
-                    f"it announces {count:g} layers, but {len(rows)} follow. Correct the number or the rows."
-                )
 
 
 def _convert_units(values: Array, thickness_unit: str) -> list[str]:

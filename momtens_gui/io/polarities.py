@@ -55,7 +55,7 @@ def _event_of(found: list[events.Event], origin: Origin | None, path: Path) -> e
         other = nearest.origin
         raise InputError(
             f"{path} has no event within 30 s and 2 degrees of the origin; the nearest in time is at "
-            f"{other.utc:%Y-%m-%d %H:%M:%S}, {other.latitude:g}, {other.longitude:g}. Check the origin and the bulletin."
+            f"{other.utc:%Y-%m-%d %H:%M:%S}, {other.latitude:g}, {other.longitude:g}. Check the origin."
         )
     return nearest
 

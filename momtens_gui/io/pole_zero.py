@@ -109,7 +109,7 @@ def _dip(stated: float | None, code: str) -> float | None:
 
 def _codes_in_name(name: str) -> tuple[str, str, str, str]:
     """Network, station, location and channel from names like SAC_PZs_IU_ANMO_BHZ_00 or IU.ANMO.00.BHZ.pz."""
-    stem = _DECORATION.sub("", PurePath(name).name.upper())
+    stem = _DECORATION.sub("", PurePath(name).name.upper()).replace(".__.", "..")
     words = re.split(r"[._]", stem)
     at = max((i for i, word in enumerate(words[:5]) if i and _CHANNEL.fullmatch(word)), default=None)
     if at is None:

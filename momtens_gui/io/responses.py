@@ -115,6 +115,11 @@ def table_stage(rows: Sequence[Sequence[float]]) -> Stage:
     return Stage(table=np.array(sorted(map(tuple, rows)), dtype=float) * [1, 1, math.pi / 180], shaped=True)
 
 
+def input_rates(stated_hz: Sequence[float | None], channel_hz: float | None) -> list[float | None]:
+    """Each stage's sampling rate. One that states none does not decimate, so it has that of what follows."""
+    return [next(filter(None, stated_hz[index:]), channel_hz) for index in range(len(stated_hz))]
+
+
 def chained(stages: Sequence[Stage], quantity: Quantity) -> Response:
     """The product of the stages' own transfer functions, without their stated gains."""
     tables = [stage.table for stage in stages if stage.table is not None]

@@ -52,7 +52,9 @@ def _channel(station: Epoch, channel: Element) -> Epoch:
     try:
         stages = sorted(channel.findall("Response/Stage"), key=lambda stage: stage.get("number", "").zfill(4))
         sensitivity = _sensitivity(channel.find("Response/InstrumentSensitivity"))
-        response = responses.reduced([_stage(s) for s in stages], sensitivity, xml_number(channel, "SampleRate"))
+        rate_hz = xml_number(channel, "SampleRate")
+        rates_hz = responses.input_rates([xml_number(stage, "Decimation/InputSampleRate") for stage in stages], rate_hz)
+        response = responses.reduced(list(map(_stage, stages, rates_hz)), sensitivity, rate_hz)
     except NoResponse as problem:
         return replace(epoch, problem=str(problem))
     return replace(epoch, response=response)
@@ -71,8 +73,7 @@ def _required(element: Element, tag: str = ".") -> float:
     return value
 
 
-def _stage(stage: Element) -> Stage:
-    rate_hz = xml_number(stage, "Decimation/InputSampleRate")
+def _stage(stage: Element, rate_hz: float | None) -> Stage:
     if (part := stage.find("PolesZeros")) is not None:
         poles, zeros = (
             [complex(_required(root, "Real"), _required(root, "Imaginary")) for root in part.findall(tag)]

@@ -15,6 +15,9 @@ from momtens_gui.io.values import as_number
 _COMMENT = re.compile(r"^[\s\"]*(#|!|%|//|\*|sep=.\s*$)|\s(#|!|//)")
 _BRACKETED_UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]")
 _DECIMAL_COMMA = re.compile(r"[^,]*\d,\d[^,]*")
+_NUMERAL = re.compile(r"\W?\d")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
+_SPREADSHEET_ERROR = re.compile(r"#(?=DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _LONGEST_LINE = 20_000
 
 
@@ -25,7 +28,6 @@ class Row:
     name: str
     line: int
     cells: tuple[str, ...]
-    decimal_comma: bool = True
 
     def error(self, cause: str) -> InputError:
         """An error that names the file and the line. `cause` ends with the remedy."""
@@ -35,7 +37,7 @@ class Row:
         return self.cells[index] if index is not None and index < len(self.cells) else ""
 
     def optional(self, index: int | None) -> float | None:
-        return as_number(self.text(index), self.decimal_comma)
+        return as_number(self.text(index))
 
     def number(self, index: int, what: str) -> float:
         if (value := self.optional(index)) is None:
@@ -72,19 +74,19 @@ def read_table(text: str, name: str, known: Mapping[str, str], needed: int = 2) 
     lines = text.split("\n")
     if any(len(line) > _LONGEST_LINE or "\0" in line for line in lines):
         raise InputError(f"{name} is not a text table. Save it as plain text or CSV.")
-    bare = [_COMMENT.split(line, 1)[0] for line in lines]
+    bare = [_COMMENT.split(_SPREADSHEET_ERROR.sub("", line), 1)[0] for line in lines]
     delimiter = _delimiter([line for line in bare if re.search(r"\d", line)])
-    decimal_comma = not any(re.search(r"\d,\d{3}\.\d", line) for line in bare)
-    split = (Row(name, i, _cells(line, delimiter), decimal_comma) for i, line in enumerate(bare, 1))
-    rows = [row for row in split if row.cells]
-    start = next((row.line for row in rows if row.is_data), len(lines) + 1)
+    split = _without_thousands([_cells(line, delimiter) for line in bare])
+    rows = [Row(name, number, cells) for number, cells in enumerate(split, 1) if cells]
+    start = next((row.line for row in rows if row.is_data and len(row.cells) > 1), len(lines) + 1)
     header_line, columns, headings = _header(lines[: start - 1], delimiter, known, needed)
     if columns:
         # Between the header and the numbers there may be a line of units, or rows that are mostly text.
-        below = (row.line for row in rows if row.line > header_line and any(map(_is_number, row.cells)))
+        below = (row.line for row in rows if row.line > header_line and any(map(_NUMERAL.match, row.cells)))
         start = next(below, start)
-    above = {row.cells for row in rows if row.line < start}
-    kept = [row for row in rows if row.line >= start and row.cells not in above]
+    # A lone number above the data may count the rows. Headers that come again further down are dropped.
+    above = {row.cells for row in rows if row.line < start and not (row.is_data and len(row.cells) == 1)}
+    kept = [row for row in rows if row.cells not in above]
     while kept and not re.search(r"\d", "".join(kept[-1].cells)):
         kept.pop()
     return Table(tuple(kept), columns, headings)
@@ -92,6 +94,15 @@ def read_table(text: str, name: str, known: Mapping[str, str], needed: int = 2) 
 
 def _is_number(cell: str) -> bool:
     return as_number(cell) is not None
+
+
+def _without_thousands(lines: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """Where numbers have both points and commas, the rarer mark groups thousands if it always stands so."""
+    marked = {mark: [cell for cells in lines for cell in cells if mark in cell and _is_number(cell)] for mark in ",."}
+    rare, common = sorted(marked, key=lambda mark: len(marked[mark]))
+    if not marked[rare] or not all(_THOUSANDS.fullmatch(cell) for cell in marked[rare] if common not in cell):
+        return lines
+    return [tuple(cell.replace(rare, "") if _is_number(cell) else cell for cell in cells) for cells in lines]
 
 
 def _delimiter(lines: list[str]) -> str | None:

@@ -25,12 +25,12 @@ def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text.replace("\u00ba", "\u00b0")).translate(_SIGNS).lower().split())
 
 
-def as_number(text: str, decimal_comma: bool = True) -> float | None:
-    """The finite number that a text spells, or None. `decimal_comma` decides what 1,234 means."""
+def as_number(text: str) -> float | None:
+    """The finite number that a text spells, or None. In 1,234 the comma is decimal."""
     text = _plain(text).removesuffix("\u00b0")
     if not _PLAIN.fullmatch(text):
         grouped = _GROUPED.fullmatch(text)
-        if grouped and not (decimal_comma and _COMMA_OR_THOUSANDS.fullmatch(text)):
+        if grouped and not _COMMA_OR_THOUSANDS.fullmatch(text):
             if (grouped["fraction"] or "").startswith(grouped["mark"]):
                 return None
             text = grouped["whole"].replace(grouped["mark"], "") + (grouped["fraction"] or "")
