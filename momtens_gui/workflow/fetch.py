@@ -20,6 +20,9 @@ from momtens_gui.io.fdsn import DataCentre, Listed, Patience, Refused, Unavailab
 from momtens_gui.io.summary import iso_time
 from momtens_gui.workflow.invert import require_writable
 
+# The channels of one sensor for each station (NET.STA).
+Sensors = dict[str, list[Listed]]
+
 DEFAULT_CENTRE = "EARTHSCOPE"
 DEFAULT_EVENT_CENTRE = "USGS"
 DEFAULT_STATIONS = 60
@@ -138,15 +141,16 @@ def download(
         raise InputError("Ask for at least one station.")
     centre = DataCentre(centre_name, patience, progress)
     _begin(event, folder)
-    rings = rings_for(event.origin, method)
+    listed = {ring: _listed_in(ring, event.origin, centre, progress) for ring in rings_for(event.origin, method)}
     result = Download(folder, {}, {})
-    done, shares = 0, sum(ring.share for ring in rings)
-    for ring in rings:
-        # What a ring cannot fill passes to the next.
-        wanted = max(round((station_count - done) * ring.share / shares), 1)
+    done, shares = 0, sum(ring.share for ring in listed)
+    # The poorest ring goes first, so that what it cannot fill passes to the others.
+    for ring in sorted(listed, key=lambda ring: len(listed[ring]) / ring.share):
+        wanted = round((station_count - done) * ring.share / shares)
         part = progress.part(min(done / station_count, 1), min((done + wanted) / station_count, 1))
-        result.stations[ring.name] = _fill(ring, wanted, event.origin, centre, result, part)
-        done, shares = done + len(result.stations[ring.name]), shares - ring.share
+        if stations := _fill(ring, listed[ring], wanted, event.origin, centre, result, part):
+            result.stations[ring.name] = stations
+        done, shares = done + len(stations), shares - ring.share
     if not done:
         example = "".join(f" For example, {station}: {why}." for station, why in list(result.missed.items())[:1])
         raise InputError(f"{centre.name} has no records with responses for this event.{example} Try another centre.")
@@ -164,12 +168,9 @@ def _begin(event: Found, folder: Path) -> None:
 
 
 def _fill(
-    ring: Ring, wanted: int, origin: Origin, centre: DataCentre, result: Download, progress: Progress
+    ring: Ring, sensors: Sensors, wanted: int, origin: Origin, centre: DataCentre, result: Download, progress: Progress
 ) -> list[str]:
     """Get stations until there are enough, each as far as can be from those that gave records."""
-    progress.report(0, f"Listing {ring.name} stations")
-    codes = ",".join(f"{sensor}?" for sensor in ring.sensors)
-    sensors = _best_sensors(centre.channels(origin, ring.distances_deg, codes), ring)
     had = [name for name in sensors if all(path.exists() for path in _paths(result.folder, name))]
     tried = set(had)
 
@@ -199,21 +200,21 @@ def _paths(folder: Path, station: str) -> tuple[Path, Path]:
     return folder / "stations" / f"{station}.xml", folder / "waveforms" / f"{station}.mseed"
 
 
-def _best_sensors(channels: list[Listed], ring: Ring) -> dict[str, list[Listed]]:
+def _listed_in(ring: Ring, origin: Origin, centre: DataCentre, progress: Progress) -> Sensors:
     """One sensor for each station: with three components if there is one, then of the preferred kind."""
+    progress.report(0, f"Listing {ring.name} stations")
+    channels = centre.channels(origin, ring.distances_deg, ",".join(f"{sensor}?" for sensor in ring.sensors))
     groups: defaultdict[tuple[str, str, str], dict[str, Listed]] = defaultdict(dict)
     for channel in channels:
         if channel.code[:2] in ring.sensors:
             groups[f"{channel.network}.{channel.station}", channel.location, channel.code[:2]][channel.code] = channel
-    best: dict[str, list[Listed]] = {}
+    best: Sensors = {}
     for key in sorted(groups, key=lambda key: (key[0], len(groups[key]) < 3, ring.sensors.index(key[2]), key[1])):
         best.setdefault(key[0], list(groups[key].values()))
     return best
 
 
-def _spread(
-    sensors: dict[str, list[Listed]], origin: Origin, ring: Ring, had: list[str], tried: set[str], count: int
-) -> Iterator[str]:
+def _spread(sensors: Sensors, origin: Origin, ring: Ring, had: list[str], tried: set[str], count: int) -> Iterator[str]:
     """The untried stations that fill the widest holes. Azimuth counts for more than distance."""
     names, firsts = list(sensors), [channels[0] for channels in sensors.values()]
     places = [first.latitude for first in firsts], [first.longitude for first in firsts]

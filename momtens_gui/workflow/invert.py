@@ -63,6 +63,7 @@ def invert(
     Another project's file is replaced only with `overwrite`. Nothing is written if there is no solution.
     """
     given = _given_project(inputs)
+    given_stamp = project_file.stamp(given.path) if given else None
     settings = changed(given.settings if given else Settings(), changes)
     if not (inputs or (settings.method == "polarity" and settings.polarities.file)):
         raise InputError(
@@ -81,28 +82,18 @@ def invert(
         path = _new_path(given.path.stem, out, overwrite)
     _side_files(session.folder, path.parent, overwrite)  # a clash should show before the long work
     project = replace(project, path=session.folder / path.name, settings=settings)
-    project = solved(project, session, progress.part(0.15, 0.9 if figures else 1))
-    path.parent.mkdir(parents=True, exist_ok=True)
+    # Whatever is saved there meanwhile, from a window or another run, must not be lost.
+    stamp = given_stamp if given and path == given.path else project_file.stamp(path) or "absent"
+    for solution in session.build(settings, progress.part(0.15, 0.9 if figures else 1)):
+        project = project.with_solution(solution)
     copy_side_folders(session.folder, path.parent, overwrite)
     project = moved(project, path)
-    store(project, figures, progress.part(0.9, 1))
-    return project
-
-
-def solved(project: Project, session: Session, progress: Progress = SILENT) -> Project:
-    """The project with the solutions of its settings, the answer last."""
-    for solution in session.build(project.settings, progress):
-        project = project.with_solution(solution)
-    return project
-
-
-def store(project: Project, figures: bool, progress: Progress = SILENT) -> None:
-    """Save a project and, if `figures`, draw its newest solution into the result folders."""
-    project_file.save(project)
+    project_file.save(project, unless_changed_from=stamp)
     if figures:
         from momtens_gui.workflow.figures import write_result_folders
 
-        write_result_folders(project, project.solutions[-1], progress)
+        write_result_folders(project, project.solutions[-1], progress.part(0.9, 1))
+    return project
 
 
 def event_name(origin: Origin) -> str:
@@ -170,19 +161,13 @@ def _side_files(old: Path, new: Path, overwrite: bool) -> list[tuple[Path, Path]
 def moved(project: Project, path: Path) -> Project:
     """The project at another path. Files that it names outside the side folders stay where they are."""
 
-    def anchored(choice: str) -> str:
-        stays = choice not in BUILT_IN_MODELS and Path(choice).parts[0].upper() not in SIDE_FOLDERS
-        return str((project.folder / choice).resolve()) if stays and (project.folder / choice).is_file() else choice
+    def anchored(name: str) -> str:
+        file = project.folder / name
+        stays = file.is_file() and Path(name).parts[0].upper() not in SIDE_FOLDERS
+        return str(file.resolve()) if stays else name
 
     def rebased(settings: Settings) -> Settings:
-        file = settings.polarities.file
-        return replace(
-            settings,
-            model=anchored(settings.model),
-            source_model=settings.source_model and anchored(settings.source_model),
-            station_models=tuple((station, anchored(model)) for station, model in settings.station_models),
-            polarities=replace(settings.polarities, file=file and anchored(file)),
-        )
+        return project_file.with_files(settings, anchored)
 
     if path.parent == project.folder:
         return replace(project, path=path)

@@ -1,9 +1,9 @@
 """Solve each event folder in a folder once its files have stopped changing, and again when they change."""
 
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from momtens_gui.workflow import batch, unattended
@@ -37,7 +37,7 @@ class Watch:
     def look(self, workers: Workers) -> Iterator[Report]:
         """Look once, and solve the folders that have been still for long enough."""
         jobs = batch.make_jobs(batch.subfolders(self.folder, self.out), self.out, self.changes, self.figures)
-        now = time.monotonic()
+        now = monotonic()
         self._seen = {job.name: self._sighting(job, now) for job in jobs}
         due = {name for name, seen in self._seen.items() if not seen.handled and now - seen.since >= self.settle_s}
         for report in workers([job for job in jobs if job.name in due]) if due else ():

@@ -28,7 +28,7 @@ class _Process:
     def __init__(self, threads: int) -> None:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, threads), daemon=True)
+        self._process = context.Process(target=_serve, args=(theirs, threads), name="momtens-worker", daemon=True)
         self._process.start()
         theirs.close()
 

@@ -144,7 +144,7 @@ def test_errors_cover_the_truth_nine_times_in_ten_under_correlated_noise():
         data = make_data(noise=0.6, seed=seed)
         _, curves = refinement.refine(data, scan_depths(data, "dc", np.array([TRUTH.mechanism])).best())
         covered += [abs(curve.best - true) / curve.error for curve, true in zip(curves[:3], PLANE, strict=False)]
-    assert 0.85 <= np.mean(np.array(covered) <= 1) and np.median(covered) > 0.2
+    assert np.mean(np.array(covered) <= 1) >= 0.85 and np.median(covered) > 0.2
 
 
 @pytest.mark.parametrize("shape", ["triangle", "trapezoid"])
