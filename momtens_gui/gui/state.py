@@ -89,8 +89,8 @@ class ProjectState(QObject):
         for lane in self._lanes:
             lane.busy_changed.connect(self.activity_changed)
             lane.progressed.connect(self.progressed)
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_FULL_BUILD_MS)
-        self._pause.timeout.connect(self._build_fully)
+        self.pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_FULL_BUILD_MS)
+        self.pause.timeout.connect(self._build_fully)
 
     @property
     def settings(self) -> Settings:
@@ -133,7 +133,7 @@ class ProjectState(QObject):
     @property
     def solving(self) -> bool:
         """Whether a solution is on its way."""
-        return self._quick.busy or self._full.busy or self._pause.isActive() or self._build_when_loaded
+        return self._quick.busy or self._full.busy or self.pause.isActive() or self._build_when_loaded
 
     @property
     def busy(self) -> bool:
@@ -289,7 +289,7 @@ class ProjectState(QObject):
 
     def _stop_solving(self) -> None:
         self._build_when_loaded = False
-        self._pause.stop()
+        self.pause.stop()
         for lane in (self._quick, self._full, self._trying, self._drawing):
             lane.cancel()
 
@@ -328,7 +328,7 @@ class ProjectState(QObject):
         if solution is not None:
             self._trying.cancel()
             self._shown, self._tried_on = solution, None
-            self._pause.start()
+            self.pause.start()
             self.solution_changed.emit()
 
     def _build_fully(self) -> None:

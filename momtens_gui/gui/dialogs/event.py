@@ -21,7 +21,7 @@ class OriginForm(Form):
     def __init__(self, dialog: Dialog) -> None:
         super().__init__("Origin")
         self._dialog = dialog
-        self._origins: tuple[Origin, ...] = ()
+        self.origins: tuple[Origin, ...] = ()
         self.found = self.add("In the files", ChoiceField({}, "The likeliest origin comes first"))
         self.parts: dict[str, Field] = {
             "time": self.add("Time", TimeField()),
@@ -34,7 +34,7 @@ class OriginForm(Form):
         self.found.changed.connect(lambda: self._show(self.found.value()))
 
     def offer(self, origins: tuple[Origin, ...], chosen: Origin | None = None) -> None:
-        self._origins = origins
+        self.origins = origins
         labels = {origin: _label(origin) for origin in origins}
         self.found.set_options(labels or {None: "None: type one below"})
         self.found.setEnabled(bool(origins))
@@ -53,7 +53,7 @@ class OriginForm(Form):
     def value(self) -> Origin | None:
         origin = Origin(**{name: self._dialog.read(field) for name, field in self.parts.items()})
         check_origin(origin)
-        return None if self._origins[:1] == (origin,) else origin
+        return None if self.origins[:1] == (origin,) else origin
 
 
 def _label(origin: Origin) -> str:
