@@ -1,7 +1,7 @@
 """Trial depths: the analyst's, or a range around the origin that widens while the best depth lies at its edge."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +16,8 @@ Result = TypeVar("Result")
 # Depths down to which each step holds, in km. All methods pick from this one ladder, so their curves line up.
 _STEPS_KM = ((12, 1), (60, 2), (150, 3), (300, 6), (limits.DEPTH_KM, 10))
 _BELOW_THE_FLOOR_KM = 0.4
+_LEAST_BURIAL_KM_PER_S = 0.4
+_LEAST_BURIAL_CAP_KM = 9.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +37,17 @@ def ladder(low_km: float, high_km: float, floor_km: float = 0.0) -> Array:
     return rungs[(rungs >= max(low_km, floor_km + _BELOW_THE_FLOOR_KM)) & (rungs <= high_km)].astype(float)
 
 
+def around(origin_depth_km: float, floor_km: float = 0.0) -> Array:
+    """The depths at which an automatic search begins."""
+    centre_km = max(origin_depth_km, 0.0)
+    return ladder(0.8 * centre_km - 30, 1.2 * centre_km + 30, floor_km)
+
+
 def trial_depths(context: Context, floor_km: float) -> TrialDepths:
     """The depths at which to begin, under `floor_km` of water."""
     chosen = context.settings.grid.depth_km
     if chosen is None:
-        centre = max(context.origin.depth_km, 0.0)
-        reach = 30 + 0.2 * centre
-        return TrialDepths(ladder(centre - reach, centre + reach, floor_km), floor_km, automatic=True)
+        return TrialDepths(around(context.origin.depth_km, floor_km), floor_km, automatic=True)
     wet = chosen.values < floor_km
     if wet.all():
         raise InputError(
@@ -50,6 +56,18 @@ def trial_depths(context: Context, floor_km: float) -> TrialDepths:
         )
     skipped = f"Trial depths above {floor_km:.1f} km lie in the water over the source, and were skipped."
     return TrialDepths(chosen.values[~wet], floor_km, automatic=False, notices=(skipped,) if wet.any() else ())
+
+
+def buried(depths: TrialDepths, half_duration_s: float) -> TrialDepths:
+    """Automatic depths less those too shallow for the centre of a rupture that lasts so long.
+
+    At the free surface Mrt and Mrp radiate nothing, and a double couple there could mimic any source.
+    """
+    floor_km = depths.floor_km + min(_LEAST_BURIAL_KM_PER_S * half_duration_s, _LEAST_BURIAL_CAP_KM)
+    deep_enough = depths.values_km[depths.values_km >= floor_km + _BELOW_THE_FLOOR_KM]
+    return (
+        replace(depths, values_km=deep_enough, floor_km=floor_km) if depths.automatic and deep_enough.size else depths
+    )
 
 
 def search_widening(

@@ -18,7 +18,7 @@ from momtens_gui.inversion.dataset import Objective
 from momtens_gui.inversion.polarity import PolarityData
 from momtens_gui.workflow import polarity
 from momtens_gui.workflow.context import Context, Outcome
-from momtens_gui.workflow.depths import TrialDepths, ladder, search_widening, trial_depths
+from momtens_gui.workflow.depths import TrialDepths, buried, ladder, search_widening, trial_depths
 
 # Each kind of record, the module that solves it alone, and its name in messages. Earlier ones guide later ones.
 KINDS = {
@@ -136,7 +136,8 @@ def _depths(context: Context, parts: Sequence[Outcome]) -> TrialDepths:
     if not depths.automatic:
         return depths
     found = [part.solution.best.depth_km or 0.0 for part in parts]
-    return replace(depths, values_km=ladder(0.85 * min(found) - 15, 1.15 * max(found) + 15, floor_km))
+    around = replace(depths, values_km=ladder(0.85 * min(found) - 15, 1.15 * max(found) + 15, floor_km))
+    return buried(around, tensor.half_duration_s(parts[0].solution.best.m0_nm or 0.0))
 
 
 def _starts(context: Context, objective: Objective, parts: Sequence[Outcome]) -> Array:

@@ -16,7 +16,7 @@ from momtens_gui.inversion import grid, search
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.workflow import polarity
 from momtens_gui.workflow.context import Context, Outcome
-from momtens_gui.workflow.depths import TrialDepths, ladder, search_widening, trial_depths
+from momtens_gui.workflow.depths import TrialDepths, around, buried, search_widening, trial_depths
 from momtens_gui.workflow.surface_data import DEFAULT_PHASE_FROM_S, SpectralProblem, Timing
 from momtens_gui.workflow.surface_records import NAME, choose_band, periods_of, selection_at
 from momtens_gui.workflow.surface_survey import survey
@@ -39,11 +39,7 @@ class _Choices:
 def expected_seconds(settings: Settings, record_count: int) -> float:
     """Roughly how long the grid search takes."""
     centre_km = settings.origin.depth_km if settings.origin else 30.0
-    depths = (
-        settings.grid.depth_km.count
-        if settings.grid.depth_km
-        else len(ladder(0.8 * centre_km - 30, 1.2 * centre_km + 30))
-    )
+    depths = settings.grid.depth_km.count if settings.grid.depth_km else len(around(centre_km))
     samples = record_count * settings.spectra.samples * (2 if settings.method == "amplitude-phase" else 1)
     return 0.1 + settings.grid.mechanism_count * depths * (samples + 60) / (_SAMPLES_PER_SECOND * thread_count())
 
@@ -80,6 +76,7 @@ def solve(context: Context) -> Outcome:
         penalty = motions.share_wrong if motions else None
         return grid.search(problem.data(depths_km, timing), settings.grid, penalty, progress.part(0.6, 0.95))
 
+    depths = buried(depths, timing.half_duration_s)
     depths_km, result = search_widening(depths, run, lambda found: found.depth_curve.best().depth_km or 0.0)
     objective, curve = at_depths(depths_km), result.depth_curve
     if settings.grid.refine:

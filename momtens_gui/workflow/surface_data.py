@@ -26,8 +26,9 @@ DEFAULT_PHASE_FROM_S = 140.0
 _COMMON_DISTANCE_DEG = 60.0
 _PATTERN_AZIMUTHS_DEG = np.arange(0.0, 361.0, 3.0)
 _LEAST_DURATION_FACTOR = 0.1
-# What real paths leave unexplained: of the amplitude, of the phase in radians, and of the phase velocity.
-_AMPLITUDE_ERROR = 0.2
+# What real paths leave unexplained, in the relative amplitude and in radians of phase. Both errors grow with the
+# number of wavelengths travelled, through the error of the phase velocity, which also focuses the waves.
+_AMPLITUDE_ERROR = 0.15
 _PHASE_ERROR = 0.3
 _VELOCITY_ERROR = {"Z": 0.005, "T": 0.01}
 
@@ -93,23 +94,29 @@ class Spectra:
 
     @cached_property
     def scales(self) -> Array:
-        """The amplitude that is usual for each sample's wave, period and distance."""
-        logs, x = np.log(np.maximum(np.abs(self._observed), 1e-300) / self._gains), np.log(self.periods_s / 100)
-        love = (self.components == "T") - np.mean(self.components == "T")
-        columns = np.column_stack([love, np.ones_like(x), x, x * x])
-        weights = np.ones_like(x)
+        """The amplitude that is usual for each sample's period and distance: a robust parabola in the logarithms."""
+        logs = np.log(np.maximum(np.abs(self._observed), 1e-300) / self._gains)
+        powers, weights = np.vander(np.log(self.periods_s / 100), 3), np.ones(len(logs))
         for _ in range(3):
-            terms = np.linalg.lstsq(columns * weights[:, None], logs * weights, rcond=1e-6)[0]
-            weights = 1 / np.sqrt(1 + np.abs(logs - columns @ terms))
-        # The weaker wave is raised only half way, since its errors do not shrink with it.
-        return self._gains * np.exp(columns @ (terms * [0.5, 1, 1, 1]))
+            usual = powers @ np.linalg.lstsq(powers * weights[:, None], logs * weights, rcond=1e-6)[0]
+            weights = 1 / np.sqrt(1 + np.abs(logs - usual))
+        return self._gains * np.exp(usual)
+
+    @cached_property
+    def _path_errors(self) -> Array:
+        relative = np.where(self.components == "T", _VELOCITY_ERROR["T"], _VELOCITY_ERROR["Z"])
+        return relative * self._wavenumbers_per_km * self._distances_km
 
     @cached_property
     def phase_errors(self) -> Array:
         """The error in radians to expect of each sample's phase."""
-        relative = np.where(self.components == "T", _VELOCITY_ERROR["T"], _VELOCITY_ERROR["Z"])
-        from_path = relative * self._wavenumbers_per_km * self._distances_km
-        return np.sqrt(_PHASE_ERROR**2 + from_path**2 + 1 / np.maximum(self._snr, 0.5) ** 2)
+        return np.sqrt(_PHASE_ERROR**2 + self._path_errors**2 + 1 / np.maximum(self._snr, 0.5) ** 2)
+
+    @cached_property
+    def amplitude_errors(self) -> Array:
+        """The error in m s to expect of each sample's amplitude."""
+        noise = np.abs(self._observed) / np.maximum(self._snr, 0.5)
+        return np.hypot(self.scales * np.hypot(_AMPLITUDE_ERROR, self._path_errors), noise)
 
     @cached_property
     def offset_phases(self) -> Array:
@@ -132,11 +139,8 @@ class Spectra:
             kernels[:, rows] = (terms @ factors).swapaxes(0, 1)
         amplitude_weights = phase_weights = weights[self.records]
         if balanced:
-            size = np.abs(self._observed) / self.scales
-            noise = size / np.maximum(self._snr, 0.5)
-            amplitude_weights = amplitude_weights / (self.scales**2 * (1 + (noise / _AMPLITUDE_ERROR) ** 2))
-            # Near a node the phase turns quickly, and other waves outweigh the one predicted.
-            phase_weights = phase_weights * np.minimum(size, 1) ** 2 / self.phase_errors**2
+            amplitude_weights = amplitude_weights / self.amplitude_errors**2
+            phase_weights = phase_weights / self.phase_errors**2
         shortest_s = self.context.settings.spectra.phase_from_s or DEFAULT_PHASE_FROM_S
         return SpectralData(
             stations=tuple(entry.site.station for entry in self.entries),

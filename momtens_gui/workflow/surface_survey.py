@@ -14,7 +14,7 @@ from momtens_gui.inversion import grid, search
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.inversion.spectral import SpectralData
 from momtens_gui.workflow.context import Context
-from momtens_gui.workflow.depths import TrialDepths, search_widening
+from momtens_gui.workflow.depths import TrialDepths, buried, search_widening
 from momtens_gui.workflow.screening import Selection, misfitting, too_large
 from momtens_gui.workflow.surface_data import Spectra, SpectralProblem, Timing
 from momtens_gui.workflow.surface_records import NAME, Measurement, apparent_moments
@@ -65,7 +65,7 @@ def _rough_fit(
         source = search.polish(objective, np.array(start.mechanism), index, 6.0)
         return source, _retimed(context, problem, source, own) if data.phase_weights.any() else own
 
-    return search_widening(depths, attempt, lambda found: found[0].depth_km or 0.0)[1]
+    return search_widening(buried(depths, timing.half_duration_s), attempt, lambda found: found[0].depth_km or 0.0)[1]
 
 
 def _delays_s(half_duration_s: float) -> Array:
