@@ -4,7 +4,6 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from momtens_gui.core.arrays import Array
@@ -16,7 +15,7 @@ Wave = Literal["P", "S"]
 _RAYS_PER_SHELL = 8
 _UPGOING_RAYS = 90
 _SHALLOWEST_KM = 0.001
-_SMOOTH_RANGE_DEG = (28.5, 94.0)
+_SMOOTHING_DEG = 4.0
 
 
 class Arrivals(NamedTuple):
@@ -85,16 +84,36 @@ def first_arrival(wave: Wave, depth_km: float, distances_deg: ArrayLike) -> Arri
     return Arrivals(time_s, found, np.where(upgoing, 180 - angle_deg, angle_deg))
 
 
+class MantleRay(NamedTuple):
+    """A ray between two points of the surface: its horizontal slowness in s/m, and how that changes per metre."""
+
+    time_s: float
+    slowness: float
+    slowness_gradient: float
+
+
 @cache
-def _smooth_ray_parameter(wave: Wave) -> Polynomial:
-    distances_deg = np.linspace(*_SMOOTH_RANGE_DEG, 100)
-    return Polynomial.fit(np.radians(distances_deg), first_arrival(wave, 0, distances_deg).ray_parameter_s_per_rad, 5)
+def _surface_table(wave: Wave, reflected: bool) -> tuple[Array, Array, Array]:
+    """Distances in degrees, times and ray parameters."""
+    if not reflected:
+        distances_deg = np.arange(0, 100, 0.5)
+        return distances_deg, *first_arrival(wave, 0, distances_deg)[:2]
+    shells = _shells(wave, 0, np.inf)
+    p = shells.bottom[-1] * np.sin(np.linspace(0, np.pi / 2, _UPGOING_RAYS))
+    arcs, times_s = 2 * _descent(shells, p)
+    return np.degrees(arcs), times_s, p
 
 
-def mantle_ray(wave: Wave, distance_deg: float) -> tuple[float, float]:
-    """The horizontal slowness in s/m between two points of the surface 30 to 90 degrees apart, and its fall per metre.
+def mantle_ray(wave: Wave, distance_deg: float, reflected: bool = False) -> MantleRay:
+    """The direct ray, or that `reflected` by the core. The gradient is smoothed, as long waves feel no kinks in it."""
+    distances_deg, times_s, p = _surface_table(wave, reflected)
+    nearer, here, farther = (
+        np.interp(distance_deg + _SMOOTHING_DEG * np.arange(-1, 2), distances_deg, p) / EARTH_RADIUS_M
+    )
+    gradient = (farther - nearer) / (2 * np.radians(_SMOOTHING_DEG) * EARTH_RADIUS_M)
+    return MantleRay(float(np.interp(distance_deg, distances_deg, times_s)), float(here), float(gradient))
 
-    Both are smoothed over distance, as waves of several seconds do not feel the kinks of the table.
-    """
-    curve, arc = _smooth_ray_parameter(wave), np.radians(distance_deg)
-    return float(curve(arc)) / EARTH_RADIUS_M, -float(curve.deriv()(arc)) / EARTH_RADIUS_M**2
+
+def surface_reflection_lag_s(wave: Wave, distance_deg: float) -> float:
+    """How long PP follows P, or SS follows S, from a shallow source."""
+    return 2 * mantle_ray(wave, distance_deg / 2).time_s - mantle_ray(wave, distance_deg).time_s

@@ -25,7 +25,7 @@ _RINGING_S = 60.0
 
 @dataclass(frozen=True)
 class Ray:
-    """A P, SH or SV ray, seen on Z, T or R. The slowness is in s/m, and the spreading between the half-spaces in 1/m."""
+    """A P, SH or SV ray, seen on Z, T or R. Slowness is in s/m, and spreading between the half-spaces in 1/m."""
 
     phase: str
     azimuth_deg: float
@@ -44,17 +44,29 @@ def _speed(layer: Layer, phase: str) -> float:
     return layer.vp if phase == "P" else layer.vs
 
 
-def ray_to(route: Route, phase: str, tstar_s: float, source: LayeredModel, station: LayeredModel) -> Ray:
+def ray_to(
+    route: Route, phase: str, tstar_s: float, source: LayeredModel, station: LayeredModel, reflected: bool = False
+) -> Ray:
     """The ak135 ray of a surface source. Its slowness lies between those of the direct wave and the depth phases of a
     deep one, which makes their delays right to second order.
     """
-    slowness, fall = rays.mantle_ray(wave_of(phase), route.distance_deg)
+    _, slowness, gradient = rays.mantle_ray(wave_of(phase), route.distance_deg, reflected)
     start, end = source.layers[-1], station.layers[-1]
     speeds = np.array([_speed(start, phase), _speed(end, phase)])
     cosines = np.abs(speeds * vertical_slowness(speeds, slowness))
-    tube = EARTH_RADIUS_M * np.sin(np.radians(route.distance_deg)) * cosines.prod() / (slowness * fall)
+    tube = EARTH_RADIUS_M * np.sin(np.radians(route.distance_deg)) * cosines.prod() / abs(slowness * gradient)
     spreading = np.sqrt(start.density * speeds[0] ** 3 / (end.density * speeds[1] * tube))
     return Ray(phase, route.azimuth_deg, slowness, float(spreading), tstar_s, source, station)
+
+
+def core_reflection(direct: Ray, route: Route, depths_m: Array) -> tuple[Ray, Array]:
+    """ScS, which the liquid core reflects whole, and how long it follows the direct SH from each depth."""
+    reflected = ray_to(route, "SH", direct.tstar_s, direct.source, direct.station, reflected=True)
+    from_surface_s = (
+        rays.mantle_ray("S", route.distance_deg, True).time_s - rays.mantle_ray("S", route.distance_deg).time_s
+    )
+    saved_s = depth_phase_delays_s(reflected, depths_m)["sS"] - depth_phase_delays_s(direct, depths_m)["sS"]
+    return reflected, from_surface_s - saved_s / 2
 
 
 def flat_depth_m(depth_m: Array) -> Array:
@@ -92,21 +104,32 @@ def takeoff_deg(ray: Ray, depths_m: Array) -> Array:
     return np.degrees(np.arcsin(np.minimum(ray.slowness * speeds, 1)))
 
 
-def kernels(ray: Ray, depths_m: Array, times_s: Array, transfer: Callable[[Array], Array], highest_hz: float) -> Array:
+def kernels(
+    ray: Ray,
+    depths_m: Array,
+    times_s: Array,
+    transfer: Callable[[Array], Array],
+    highest_hz: float,
+    lags_s: Array | None = None,
+) -> Array:
     """Displacement (depth, 6, time) in m per N m for a step in moment, through a causal filter.
 
     The even `times_s` count from the direct arrival and must begin before it. `transfer` gets complex frequencies.
+    `lags_s` delay the kernels of each depth.
     """
     interval_s = times_s[1] - times_s[0]
-    latest_s = max(times_s[-1], *(delays.max() for delays in depth_phase_delays_s(ray, depths_m).values()))
+    lags_s = np.zeros(1) if lags_s is None else lags_s
+    latest_s = max(times_s[-1], np.max(lags_s + np.array([*depth_phase_delays_s(ray, depths_m).values()])))
     length = fft.next_fast_len(int((1.3 * (latest_s - times_s[0]) + _RINGING_S) / interval_s), real=True)
     span_s = length * interval_s
     frequencies_hz = (np.arange(min(int(highest_hz * span_s), length // 2) + 1) - 0.5j * _DAMPING / np.pi) / span_s
     angular = 2 * np.pi * frequencies_hz
     base = ray.source.layers[-1]
     path = ray.spreading / (4 * np.pi * base.density * _speed(base, ray.phase) ** 2) * _at_station(ray, angular)
-    path *= futterman(frequencies_hz, ray.tstar_s) * transfer(frequencies_hz) * np.exp(1j * angular * times_s[0])
-    spectra = _strains(ray, depths_m, angular) * (path / interval_s)
+    path *= futterman(frequencies_hz, ray.tstar_s) * transfer(frequencies_hz)
+    spectra = _strains(ray, depths_m, angular) * (
+        path / interval_s * np.exp(1j * angular * (times_s[0] - lags_s[:, None, None]))
+    )
     series = fft.irfft(spectra.astype(np.complex64), length)[..., : len(times_s)]
     series *= np.exp(_DAMPING * np.arange(len(times_s)) / length)
     return _strain_axes(ray).astype(np.float32) @ series

@@ -1,0 +1,105 @@
+"""A regional record as filtered displacement, from before the P wave until the surface waves have passed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.records import Record
+from momtens_gui.processing import filters, quality
+
+_SAMPLES_PER_PERIOD = 16
+# The smooth cut-off, as a multiple of the upper corner frequency.
+_CUT_OFF = 1.35
+_FIRST_KM_S, _SHEAR_KM_S, _MAIN_KM_S, _LAST_KM_S = 8.5, 4.5, 3.0, 2.6
+_SLACK_S = 10.0
+_TAPERED_SHARE = 0.02
+_LEAST_SNR = 2.0
+
+
+@dataclass(frozen=True)
+class Band:
+    """A pass band, and the time that a source `depth_km` deep and lasting `duration_s` takes to be seen in it."""
+
+    periods_s: tuple[float, float]
+    depth_km: float
+    duration_s: float
+
+    @property
+    def interval_s(self) -> float:
+        return self.periods_s[0] / _SAMPLES_PER_PERIOD
+
+    @property
+    def highest_hz(self) -> float:
+        """The frequency above which `transfer` passes nothing."""
+        return 1.4 * _CUT_OFF / self.periods_s[0]
+
+    def transfer(self, frequencies_hz: Array) -> Array:
+        """A causal band-pass whose weak tail is cut off smoothly, so that few frequencies need Green's functions."""
+        cut = np.exp(-((frequencies_hz * self.periods_s[0] / _CUT_OFF) ** 6))
+        return filters.butterworth(frequencies_hz, self.periods_s) * cut
+
+    def window_s(self, distance_km: float) -> tuple[float, float]:
+        """From the earliest P wave until the filter has rung out after the surface waves."""
+        last_s = np.hypot(distance_km, self.depth_km) / _LAST_KM_S + self.duration_s + _SLACK_S + self.periods_s[1]
+        return distance_km / _FIRST_KM_S - self.periods_s[0] / 4, float(last_s)
+
+    def needed_s(self, distance_km: float) -> tuple[float, float]:
+        """What a short record must cover at least: from before the S wave until after the main surface wave."""
+        path_km = float(np.hypot(distance_km, self.depth_km))
+        return path_km / _SHEAR_KM_S - 1, path_km / _MAIN_KM_S + self.duration_s + self.periods_s[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """Displacement in m from `start_s`, or None if the record cannot give any. `fault` is the reason against it."""
+
+    start_s: float
+    samples: Array | None
+    fault: str | None = None
+    snr: float | None = None
+
+
+def observe(record: Record, band: Band) -> Observation:
+    """Filter a record, cut it to its window, and look for faults. The ratio to the noise needs time before the P."""
+    distance_km = record.site.route.distance_km
+    start_s, end_s = band.window_s(distance_km)
+    if record.interval_s > band.periods_s[0] / 4:
+        return Observation(start_s, None, f"sampled too coarsely: every {record.interval_s:g} s")
+    if short := quality.shortfall(record, *band.needed_s(distance_km)):
+        return Observation(start_s, None, short)
+    eased, settled_s = _eased_in(record, start_s, band.periods_s[1])
+    end_s = min(end_s, record.end_s - _TAPERED_SHARE * (record.end_s - record.start_s))
+    earliest_s = max(record.start_s, start_s - 4 * band.periods_s[1])
+    times_s = band.interval_s * np.arange(np.ceil(earliest_s / band.interval_s), end_s / band.interval_s)
+    filtered = filters.displacement(eased, band.transfer, band.highest_hz, times_s)
+    inside = times_s >= start_s
+    if np.count_nonzero(inside) < _SAMPLES_PER_PERIOD or not filtered[inside].any():
+        return Observation(start_s, None, "no signal in the band")
+    noise = filtered[~inside & (times_s > settled_s)]
+    samples, times_s = filtered[inside], times_s[inside]
+    peak = float(np.abs(samples).max())
+    snr = peak / max(2 * _rms(noise), 1e-6 * peak) if len(noise) >= _SAMPLES_PER_PERIOD else None
+    heard_from_s = start_s - band.periods_s[1]
+    fault = (
+        quality.damage(record, heard_from_s, end_s)
+        or quality.glitch(record, heard_from_s, end_s)
+        or (f"noisy: signal-to-noise ratio {snr:.1f}" if snr is not None and snr < _LEAST_SNR else None)
+        or quality.long_period_step(eased, band.periods_s, times_s, samples)
+    )
+    return Observation(float(times_s[0]), samples, fault, snr)
+
+
+def _eased_in(record: Record, first_arrival_s: float, longest_s: float) -> tuple[Record, float]:
+    """The record faded in slowly where there is time, and when the fade ends. An abrupt start rings like noise."""
+    quiet = record.times_s < first_arrival_s
+    settled_s = record.start_s + min(longest_s, 0.6 * max(first_arrival_s - record.start_s, 0))
+    if settled_s - record.start_s < _SLACK_S:
+        return record, settled_s
+    baseline = np.average(record.samples[quiet], weights=np.hanning(np.count_nonzero(quiet) + 2)[1:-1])
+    faded = (record.samples - baseline) * filters.ramp(record.times_s, record.start_s, settled_s)
+    return replace(record, samples=faded), settled_s
+
+
+def _rms(samples: Array) -> float:
+    return float(np.sqrt(np.mean(samples**2)))
