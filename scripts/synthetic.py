@@ -1,6 +1,6 @@
 """What the simulated events of the examples, tests and benchmarks share: stations, noise and files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from obspy.core import event as quakeml
 
 from momtens_gui.core import geodesy, tensor
 from momtens_gui.core.arrays import Array
+from momtens_gui.core.earth import Layer, LayeredModel
 from momtens_gui.core.project import Project
 from momtens_gui.core.records import Channel, Origin, Site
 from momtens_gui.core.settings import Settings
@@ -35,6 +36,17 @@ def site_at(origin: Origin, name: str, distance_deg: float, azimuth_deg: float) 
     latitude, longitude = map(float, geodesy.destination(origin.latitude, origin.longitude, distance_deg, azimuth_deg))
     route = geodesy.route(origin.latitude, origin.longitude, latitude, longitude)
     return Site(f"SY.{name}..BHZ", "Z", latitude, longitude, route)
+
+
+def ring(origin: Origin, count: int, distances_deg: tuple[float, float], rng: np.random.Generator) -> list[Site]:
+    """Stations at about even azimuths and random distances."""
+    azimuths = (np.arange(count) + rng.uniform(-1 / 3, 1 / 3, count)) * 360 / count % 360
+    return [site_at(origin, f"S{i + 1:02}", rng.uniform(*distances_deg), a) for i, a in enumerate(azimuths)]
+
+
+def layered(rows: Iterable[tuple[float, ...]], name: str = "crust") -> LayeredModel:
+    """A model from rows of thickness in km, vp and vs in km/s, density in g/cm3, and perhaps Qp and Qs."""
+    return LayeredModel(name, tuple(Layer(*(1000.0 * x for x in row[:4]), *map(float, row[4:])) for row in rows))
 
 
 def noise(rng: np.random.Generator, count: int, interval_s: float, periods_s: tuple[float, float]) -> Array:

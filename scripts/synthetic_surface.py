@@ -90,8 +90,7 @@ def channels(
 def write(folder: Path) -> Path:
     """The example, shaped like the manual's: 24 records, 100 to 250 s, and its grid."""
     rng, origin = np.random.default_rng(2), EXAMPLE.origin
-    azimuths = (np.arange(12) * 30 + rng.uniform(-10, 10, 12)) % 360
-    sites = [synthetic.site_at(origin, f"S{i + 1:02}", rng.uniform(30, 100), a) for i, a in enumerate(azimuths)]
+    sites = synthetic.ring(origin, 12, (30, 100), rng)
     ratios = {(site.station, component): rng.uniform(0.99, 1.01) for site in sites for component in "ZT"}
     for name in ("MODELS", "POLAR", "PH_VEL"):
         (folder / name).mkdir(parents=True, exist_ok=True)

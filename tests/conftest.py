@@ -23,3 +23,52 @@ def shared():
 def user_folders(tmp_path_factory):
     """Keep caches, logs and preferences out of the user's own folders."""
     os.environ["MOMTENS_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.fixture
+def solve(tmp_path):
+    """A full build from channels in memory, or from files and folders."""
+    from momtens_gui.core.records import Channel, EventData
+    from momtens_gui.core.settings import Settings
+    from momtens_gui.io.discovery import read_inputs
+    from momtens_gui.workflow.session import Session
+
+    def run(inputs, origin=None, **settings):
+        inputs = tuple(inputs)
+        data = read_inputs(inputs) if inputs and not isinstance(inputs[0], Channel) else EventData(inputs)
+        run.session = Session(data, tmp_path)
+        return run.session.solve(Settings(origin=origin, **settings))
+
+    return run
+
+
+@pytest.fixture
+def model_file(tmp_path):
+    """Writes a layered model, and returns the name that settings give it."""
+    from momtens_gui.io.models import write_model
+
+    def write(model):
+        write_model(tmp_path / "crust.mod", model)
+        return "crust.mod"
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def published(shared):
+    """The folder, origin and published tensor in N m of a real event or a reference one."""
+    import json
+
+    import obspy
+
+    from momtens_gui.core import tensor
+    from momtens_gui.core.records import Origin
+
+    def find(word):
+        (path,) = [*shared.glob(f"events/*{word}*/reference.json"), *shared.glob(f"reference/*/{word}/reference.json")]
+        known = json.loads(path.read_text())
+        time = obspy.UTCDateTime(known["origin_time"]).timestamp
+        origin = Origin(time, known["latitude"], known["longitude"], known["depth_km"])
+        return path.parent, origin, tensor.from_use([known[name] for name in tensor.USE_NAMES])
+
+    return find

@@ -18,6 +18,7 @@ WATER_DENSITY = 1020.0
 WATER_SPEED = 1450.0
 MANTLE_VS = 4100.0
 MANTLE_DENSITY = 3150.0
+_SEDIMENT_VS = 2500.0
 _PREM_Q_KAPPA = 57823.0
 
 
@@ -60,6 +61,20 @@ class LayeredModel:
     def dry(self) -> LayeredModel:
         """The model without its water, as under an island station."""
         return replace(self, water_depth_m=0.0)
+
+    @property
+    def _basement(self) -> int:
+        return next((index for index, layer in enumerate(self.layers) if layer.vs >= _SEDIMENT_VS), 0)
+
+    @property
+    def basement_depth_m(self) -> float:
+        """Where the sediments end."""
+        return float(self.tops_m[self._basement])
+
+    def on_rock(self) -> LayeredModel:
+        """The model with its basement continued up through the sediments."""
+        cover, below = self.layers[: self._basement + 1], self.layers[self._basement + 1 :]
+        return replace(self, layers=(cover[-1]._replace(thickness_m=sum(each.thickness_m for each in cover)), *below))
 
     @property
     def background_depth_m(self) -> float:

@@ -1,8 +1,16 @@
-"""The two exceptions that callers are expected to handle."""
+"""The exceptions that callers are expected to handle."""
 
 
 class InputError(Exception):
     """The input cannot give a result. The message names the file or station, the cause and the remedy."""
+
+
+class Unsuited(InputError):
+    """The data do not suit a method. `brief` says why in a clause, for when other methods go on without it."""
+
+    def __init__(self, message: str, brief: str = "") -> None:
+        super().__init__(message)
+        self.brief = brief
 
 
 class Cancelled(Exception):

@@ -22,7 +22,7 @@ _WEAK = 0.1
 
 @dataclass(frozen=True, eq=False)
 class GuardedData(WaveformData):
-    """`unexplained` is the share of the records' energy that an earlier fit left over. It sets two prices.
+    """What an earlier fit left `unexplained` sets two prices.
 
     A time shift costs a part of what its trace explains. At long periods a change of dip moves each station's phase
     much as a shift does, so that free shifts would leave the dip to the noise.
@@ -31,12 +31,10 @@ class GuardedData(WaveformData):
     source would otherwise get whatever Mrt and Mrp, or Mrr, best mimic the noise.
     """
 
-    unexplained: float = 0.0
-
     @cached_property
     def sums(self) -> Array:
         table = super().sums
-        damping = self.unexplained / len(set(self.stations)) * float(__import__("os").environ.get("D", 1))
+        damping = self.unexplained / len(set(self.stations))
         matrices = square(table[:, np.arange(len(self.used)), self.shift_counts // 2, 6:])
         total = matrices.sum(axis=1)
         loudest = np.linalg.eigvalsh(total * np.outer(_PER_MOMENT, _PER_MOMENT))[:, -1, None, None]

@@ -114,7 +114,7 @@ def _linearised(data: WaveformData, source: Candidate, plane: Array) -> tuple[Ar
     for timed, shift in zip(data.used, data.shifts_for(source), strict=True):
         kernels = timed.trace.kernels
         by_depth = source.tensor_nm @ (kernels[below] - kernels[above]) / span_km
-        series = timed.shifted(
+        series = data.coherence * timed.shifted(
             np.vstack([by_angle @ kernels[depth], by_depth, source.tensor_nm @ kernels[depth]]), shift
         )
         rate = np.gradient(series[-1], timed.trace.interval_s)

@@ -16,6 +16,7 @@ from momtens_gui.inversion.dataset import Term
 from momtens_gui.inversion.traces import PAIRS, SUMS, TimedTrace
 
 _PAIR_FACTORS = np.where(PAIRS[0] == PAIRS[1], 1.0, 2.0)
+_MOST_UNEXPLAINED = 0.6
 
 
 class Alignment(NamedTuple):
@@ -28,13 +29,26 @@ class Alignment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WaveformData:
-    """`used` traces with their `weights` on the squared misfit, and `unused` ones that are only shown."""
+    """`used` traces with their `weights` on the squared misfit, and `unused` ones that are only shown.
+
+    `unexplained` is the share of the records' energy that an earlier fit left over.
+    """
 
     kind: str
     depths_km: Array
     used: tuple[TimedTrace, ...]
     weights: Array
     unused: tuple[TimedTrace, ...] = ()
+    unexplained: float = 0.0
+
+    @property
+    def coherence(self) -> float:
+        """The part of a synthetic that is expected in the record, by which the kernels are scaled in every fit.
+
+        Least squares find the moment if the misfit is all noise, and the ratio of the amplitudes does if it all comes
+        from the Earth model. This gives the geometric mean of the two.
+        """
+        return float((1 - min(self.unexplained, _MOST_UNEXPLAINED)) ** 0.25)
 
     @cached_property
     def stations(self) -> tuple[str, ...]:
@@ -63,8 +77,9 @@ class WaveformData:
     def sums(self) -> Array:
         """The weighted sums of TimedTrace as (depth, trace, shift, SUMS), zero beyond a trace's `shift_counts`."""
         table = np.zeros((len(self.depths_km), len(self.used), self.shift_counts.max(), SUMS))
+        scales = np.where(np.arange(SUMS) < 6, self.coherence, self.coherence**2)
         for row, sums in enumerate(parallel_map(lambda timed: timed.sums, self.used)):
-            np.multiply(sums, self.weights[row], out=table[:, row, : sums.shape[1]])
+            np.multiply(sums, self.weights[row] * scales, out=table[:, row, : sums.shape[1]])
         return table
 
     def align(self, mechanisms: Array, depth_index: int) -> Alignment:
@@ -103,7 +118,7 @@ class WaveformData:
     def linear_system(self, depth_index: int, shifts: Array) -> tuple[Array, Array]:
         """The weighted kernels (sample, 6) and samples of all used traces, at fixed shift indices (trace,)."""
         kernels = [t.shifted(t.trace.kernels[depth_index], shift) for t, shift in zip(self.used, shifts, strict=True)]
-        return self.joined(kernels).T, self.joined([timed.trace.observed for timed in self.used])
+        return self.coherence * self.joined(kernels).T, self.joined([timed.trace.observed for timed in self.used])
 
     def joined(self, series: list[Array]) -> Array:
         """One series (..., time) for each used trace, weighted and set end to end."""

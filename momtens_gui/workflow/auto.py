@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from momtens_gui.workflow import grade, joint, polarity
 from momtens_gui.workflow.context import Context, Outcome
 
 _POOR_RESIDUAL = 0.8
+_OUTNUMBERED = 1.5
+_PLENTY_STATIONS = 20
 
 
 def solve(context: Context) -> Outcome:
@@ -16,7 +19,9 @@ def solve(context: Context) -> Outcome:
     gathered = joint.gather(replace(context, progress=context.progress.part(0, 0.85)))
     if not gathered.parts:
         return _explained(polarity.solve(context), "Chose polarity: no records are usable.", gathered.notes)
-    objections = {} if context.previous else {part: why for part in gathered.parts if (why := _objection(part))}
+    objections = (
+        {} if context.previous else {part: why for part in gathered.parts if (why := _objection(part, gathered.parts))}
+    )
     if len(objections) == len(gathered.parts):
         objections = {}
     parts = tuple(part for part in gathered.parts if part not in objections)
@@ -35,13 +40,19 @@ def _name(part: Outcome) -> str:
     return joint.KINDS[joint.kind_of(part)][1]
 
 
-def _objection(part: Outcome) -> str | None:
+def _objection(part: Outcome, parts: Sequence[Outcome]) -> str | None:
     """Why a kind of data would do a joint solution more harm than good, if it would."""
     solution = part.solution
     if solution.best.residual > _POOR_RESIDUAL:
         return f"no source fits them (residual {solution.best.residual:.2f})"
     if grade.duration_ratio(solution) > 1:
         return "the rupture lasted longer than their shortest period, so to them it is no point source"
+    own, most = len(part.objective.stations), max(len(each.objective.stations) for each in parts)
+    if solution.equivalent and most >= max(_OUTNUMBERED * own, _PLENTY_STATIONS):
+        return (
+            f"amplitudes without phases at {own} stations add little to waveforms at {most}, and depend more on the "
+            "structure at the source"
+        )
     return None
 
 

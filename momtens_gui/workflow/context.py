@@ -11,7 +11,7 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.core.progress import Progress
 from momtens_gui.core.records import Origin, RecordSet
 from momtens_gui.core.settings import Settings
-from momtens_gui.core.solution import Solution
+from momtens_gui.core.solution import Candidate, Solution
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.workflow.cache import Memo
 from momtens_gui.workflow.models import Models
@@ -25,7 +25,7 @@ class Outcome:
 
     `objective` holds the screened data with the solution's band and timing, and `at_depths` makes the same for other
     depths in km. `memory` is the method's own note of its automatic choices. `parts` are the outcomes that a joint
-    solution was made from.
+    solution was made from. `rivals` fit about as well with another timing or band, which the objective cannot show.
     """
 
     solution: Solution
@@ -33,6 +33,7 @@ class Outcome:
     at_depths: Callable[[Array], Objective]
     memory: Any = None
     parts: tuple[Outcome, ...] = ()
+    rivals: tuple[Candidate, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

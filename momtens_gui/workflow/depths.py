@@ -22,12 +22,16 @@ _LEAST_BURIAL_CAP_KM = 9.0
 
 @dataclass(frozen=True, eq=False)
 class TrialDepths:
-    """Depths in km from sea level, or from the ground on land; `floor_km` is where the solid begins."""
+    """Depths in km from sea level, or from the ground on land; `floor_km` is where the solid begins.
+
+    An automatic range never widens above `top_km`.
+    """
 
     values_km: Array
     floor_km: float
     automatic: bool
     notices: tuple[str, ...] = ()
+    top_km: float = 0.0
 
 
 def ladder(low_km: float, high_km: float, floor_km: float = 0.0) -> Array:
@@ -43,9 +47,14 @@ def around(origin_depth_km: float, floor_km: float = 0.0) -> Array:
     return ladder(0.8 * centre_km - 30, 1.2 * centre_km + 30, floor_km)
 
 
-def trial_depths(context: Context, floor_km: float) -> TrialDepths:
-    """The depths at which to begin, under `floor_km` of water."""
-    chosen = context.settings.grid.depth_km
+def water_km(context: Context) -> float:
+    """The depth of the water over the source."""
+    return context.models.at_source(context.origin).water_depth_m / 1000
+
+
+def trial_depths(context: Context) -> TrialDepths:
+    """The depths at which to begin."""
+    chosen, floor_km = context.settings.grid.depth_km, water_km(context)
     if chosen is None:
         return TrialDepths(around(context.origin.depth_km, floor_km), floor_km, automatic=True)
     wet = chosen.values < floor_km
@@ -58,16 +67,20 @@ def trial_depths(context: Context, floor_km: float) -> TrialDepths:
     return TrialDepths(chosen.values[~wet], floor_km, automatic=False, notices=(skipped,) if wet.any() else ())
 
 
+def below(depths: TrialDepths, top_km: float) -> TrialDepths:
+    """Automatic depths less those above some level. The analyst's stay as they are."""
+    kept = depths.values_km[depths.values_km >= top_km + _BELOW_THE_FLOOR_KM]
+    if not (depths.automatic and kept.size):
+        return depths
+    return replace(depths, values_km=kept, top_km=max(top_km, depths.top_km))
+
+
 def buried(depths: TrialDepths, half_duration_s: float) -> TrialDepths:
     """Automatic depths less those too shallow for the centre of a rupture that lasts so long.
 
     At the free surface Mrt and Mrp radiate nothing, and a double couple there could mimic any source.
     """
-    floor_km = depths.floor_km + min(_LEAST_BURIAL_KM_PER_S * half_duration_s, _LEAST_BURIAL_CAP_KM)
-    deep_enough = depths.values_km[depths.values_km >= floor_km + _BELOW_THE_FLOOR_KM]
-    return (
-        replace(depths, values_km=deep_enough, floor_km=floor_km) if depths.automatic and deep_enough.size else depths
-    )
+    return below(depths, depths.floor_km + min(_LEAST_BURIAL_KM_PER_S * half_duration_s, _LEAST_BURIAL_CAP_KM))
 
 
 def search_widening(
@@ -80,7 +93,7 @@ def search_widening(
         best, reach = best_depth_km(result), max(values[-1] - values[0], 30.0)
         low = values[0] - reach * (best <= values[min(1, len(values) - 1)])
         high = values[-1] + reach * (best >= values[max(len(values) - 2, 0)])
-        wider = ladder(low, high, depths.floor_km)
+        wider = ladder(low, high, max(depths.floor_km, depths.top_km))
         if not depths.automatic or len(wider) <= len(values):
             return values, result
         values = wider

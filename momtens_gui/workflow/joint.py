@@ -10,11 +10,11 @@ import numpy as np
 
 from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
-from momtens_gui.core.errors import InputError
+from momtens_gui.core.errors import InputError, Unsuited
 from momtens_gui.core.settings import Settings
 from momtens_gui.core.solution import CandidateTable, Solution, six
 from momtens_gui.inversion import search
-from momtens_gui.inversion.dataset import Objective
+from momtens_gui.inversion.dataset import DataSet, Objective
 from momtens_gui.inversion.polarity import PolarityData
 from momtens_gui.workflow import polarity
 from momtens_gui.workflow.context import Context, Outcome
@@ -26,8 +26,7 @@ KINDS = {
     "teleseismic": ("teleseismic", "Teleseismic waveforms"),
     "regional": ("regional", "Regional waveforms"),
 }
-# A few stations can be fitted closely by a wrong source, so a kind of data counts in full only from this many.
-_FULL_WEIGHT_STATIONS = 8
+_ENOUGH_POLARITIES = 20
 _GLOBAL_MECHANISMS = 1500
 
 
@@ -54,7 +53,7 @@ def gather(context: Context) -> Gathered:
     before = context.previous
     earlier = {kind_of(part): part for part in (before.parts or (before,))} if before else {}
     parts: list[Outcome] = []
-    notes = []
+    notes, faults, unsuited = [], [], []
     for i, (kind, (module, name)) in enumerate(KINDS.items()):
         if _weight(context.settings, kind) == 0:
             notes.append(f"{name} were left out: their weight is 0.")
@@ -67,13 +66,21 @@ def gather(context: Context) -> Gathered:
             )
             try:
                 parts.append(import_module(f"momtens_gui.workflow.{module}").solve(own))
+            except Unsuited as error:
+                notes.append(f"{name} were left out: {error.brief}.")
+                unsuited.append(error)
             except InputError as error:
-                notes.append(f"{name} were left out. {error}")
+                faults.append((name, error))
+    if faults and not parts:
+        raise faults[0][1]
     original, selected, notices = polarity.first_motions(context)
-    usable = original and selected and _weight(context.settings, "polarities") > 0
+    usable = _weight(context.settings, "polarities") > 0
     motions = PolarityData(selected, original) if usable and selected and original else None
     if not parts and motions is None:
-        raise InputError(" ".join(dict.fromkeys(["No method can use these records.", *notes])))
+        in_range = [str(error) for error in unsuited if "out of range" not in error.brief]
+        remedy = in_range[0] if in_range else " ".join([*notes, "Add records, or check the origin."])
+        raise InputError(f"No method can use these records. {remedy}")
+    notices += tuple(f"{name} were left out. {error}" for name, error in faults)
     return Gathered(tuple(parts), motions, tuple(notes), notices)
 
 
@@ -93,10 +100,7 @@ def combined(context: Context, gathered: Gathered) -> Outcome:
         data_sets = [part.at_depths(depths_km).data_sets[0] for part in parts]
         if gathered.polarities:
             data_sets.append(replace(gathered.polarities, depths_km=depths_km))
-        exponents = [
-            _weight(settings, data.kind) * min(len(set(data.stations)) / _FULL_WEIGHT_STATIONS, 1) for data in data_sets
-        ]
-        return Objective(tuple(data_sets), tuple(exponent / max(exponents) for exponent in exponents))
+        return Objective(tuple(data_sets), _exponents(settings, data_sets))
 
     def run(depths_km: Array) -> tuple[Objective, CandidateTable]:
         objective = at_depths(depths_km)
@@ -129,14 +133,24 @@ def combined(context: Context, gathered: Gathered) -> Outcome:
     return Outcome(solution, objective, at_depths, parts=parts)
 
 
+def _exponents(settings: Settings, data_sets: Sequence[DataSet]) -> tuple[float, ...]:
+    """The analyst's weights, each times a share for the number of stations: a wrong source can fit a few closely."""
+    counts = [len(set(data.stations)) for data in data_sets]
+    most = max(count for count, data in zip(counts, data_sets, strict=True) if data.kind != "polarities")
+    exponents = [
+        _weight(settings, data.kind) * min(count / (_ENOUGH_POLARITIES if data.kind == "polarities" else most), 1)
+        for count, data in zip(counts, data_sets, strict=True)
+    ]
+    return tuple(exponent / max(exponents) for exponent in exponents)
+
+
 def _depths(context: Context, parts: Sequence[Outcome]) -> TrialDepths:
     """The analyst's, else those around what the parts found."""
-    floor_km = context.models.at_source(context.origin).water_depth_m / 1000
-    depths = trial_depths(context, floor_km)
+    depths = trial_depths(context)
     if not depths.automatic:
         return depths
     found = [part.solution.best.depth_km or 0.0 for part in parts]
-    around = replace(depths, values_km=ladder(0.85 * min(found) - 15, 1.15 * max(found) + 15, floor_km))
+    around = replace(depths, values_km=ladder(0.85 * min(found) - 15, 1.15 * max(found) + 15, depths.floor_km))
     return buried(around, tensor.half_duration_s(parts[0].solution.best.m0_nm or 0.0))
 
 

@@ -6,19 +6,18 @@ import numpy as np
 
 from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
-from momtens_gui.core.errors import InputError
-from momtens_gui.core.solution import Solution
+from momtens_gui.core.errors import InputError, Unsuited
+from momtens_gui.core.solution import Candidate, Solution
 from momtens_gui.inversion import alignment, linear
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.inversion.guarded import GuardedData
 from momtens_gui.inversion.waveforms import WaveformData
-from momtens_gui.workflow import depths, regional_bands, regional_data, regional_greens, regional_trials, waveforms
+from momtens_gui.workflow import depths, regional_bands, regional_data, regional_trials, waveforms
 from momtens_gui.workflow.context import Context, Outcome
 from momtens_gui.workflow.regional_data import Plan
 from momtens_gui.workflow.regional_trials import Trial
 
 _LARGEST_MW = 7.5
-_FEW_STATIONS = 3
 _TRIAL_DEPTHS = 16
 _BANDS_DISAGREE_DEG = 30.0
 _FAIR_FIT = 0.5
@@ -33,6 +32,7 @@ class _Memory:
     premises: tuple[object, ...]
     choices: tuple[str, ...]
     warnings: tuple[str, ...]
+    rivals: tuple[Candidate, ...]
     data: WaveformData | None = None
 
 
@@ -47,7 +47,7 @@ def solve(context: Context) -> Outcome:
     starts = alignment.starting_mechanisms(data, context.progress)
     solution = waveforms.solution(context, selection, data, plan.band.periods_s, starts)
     solution = _with_resolution(solution, data)
-    warnings = (*solution.warnings, *_warnings(solution, data), *memory.warnings)
+    warnings = (*solution.warnings, *_warnings(solution), *memory.warnings)
 
     def at_depths(depths_km: Array) -> Objective:
         if np.array_equal(depths_km, plan.depths_km):
@@ -55,24 +55,20 @@ def solve(context: Context) -> Outcome:
         return Objective.of(regional_data.build(context, replace(plan, depths_km=depths_km))[1])
 
     solution = replace(solution, warnings=warnings, choices=(*solution.choices, *memory.choices))
-    return Outcome(solution, Objective.of(data), at_depths, replace(memory, data=data))
+    return Outcome(solution, Objective.of(data), at_depths, replace(memory, data=data), rivals=memory.rivals)
 
 
 def _premises(context: Context) -> tuple[object, ...]:
-    """The settings that a live solution cannot change without a new search for the band and the timing."""
-    settings = context.settings
-    models = settings.model, settings.source_model, settings.station_models
-    timing = settings.half_duration_s, settings.delay_s
-    reading = settings.units, settings.response_quantity
-    return context.origin, settings.regional, settings.periods_s, settings.grid.depth_km, models, timing, reading
+    return *waveforms.premises(context), context.settings.regional
 
 
 def _choose(context: Context) -> _Memory:
     context.progress.report(0.0, "Estimating the size from regional amplitudes")
     m0_nm = regional_bands.estimated_moment_nm(context)
     if tensor.magnitude(m0_nm) > _LARGEST_MW and context.settings.method != "regional":
-        raise InputError(f"At about Mw {tensor.magnitude(m0_nm):.1f}, the source is no point at regional distances.")
-    reach = depths.trial_depths(context, regional_greens.floor_km(context))
+        brief = f"at about Mw {tensor.magnitude(m0_nm):.1f} the source is no point at regional distances"
+        raise Unsuited(f"Regional waveforms cannot be used: {brief}. Add records from farther away.", brief)
+    reach = depths.trial_depths(context)
     plans = regional_bands.candidates(context, m0_nm)
     trials: list[Trial] = []
     for index, plan in enumerate(plans):
@@ -82,7 +78,7 @@ def _choose(context: Context) -> _Memory:
         except InputError:
             if index == len(plans) - 1 and not trials:
                 raise
-    chosen = regional_bands.preferred(trials)
+    chosen = regional_trials.with_best_duration(context, regional_bands.preferred(trials))
     context.progress.report(0.7, "Scanning depths with regional waveforms")
 
     def scan(depths_km: Array) -> tuple[Plan, float]:
@@ -90,11 +86,13 @@ def _choose(context: Context) -> _Memory:
         plan = replace(chosen.plan, depths_km=fine_km)
         _, data = regional_data.build(context, plan)
         best = regional_trials.best_source(context, data)
+        plan = replace(plan, unexplained=best.residual**2)
         return regional_trials.recentred(context, plan, data, best), best.depth_km or 0.0
 
     _, (plan, _) = depths.search_widening(reach, scan, lambda found: found[1])
-    warnings = (*reach.notices, *_disagreement(chosen, trials))
-    return _Memory(plan, _premises(context), _choices(m0_nm, plan, trials), warnings)
+    rivals = [trial for trial in trials if _is_rival(trial, chosen)]
+    warnings = (*reach.notices, *(_disagreement(rival, chosen) for rival in rivals))
+    return _Memory(plan, _premises(context), _choices(m0_nm, plan, trials), warnings, tuple(r.best for r in rivals))
 
 
 def _try(context: Context, plan: Plan, reach: depths.TrialDepths, longer: Trial | None) -> Trial:
@@ -131,14 +129,15 @@ def _choices(m0_nm: float, plan: Plan, trials: list[Trial]) -> tuple[str, ...]:
     return (band, timing) if len(trials) > 1 else (timing,)
 
 
-def _disagreement(chosen: Trial, trials: list[Trial]) -> list[str]:
-    """A warning for each other band that fits about as well with another mechanism."""
-    return [
-        f"At {_band_text(trial.plan)} the regional waveforms give a mechanism {angle_deg:.0f} degrees from this one."
-        for trial in trials
-        if (angle_deg := tensor.kagan_deg(trial.best.mechanism, chosen.best.mechanism)) > _BANDS_DISAGREE_DEG
-        and trial.variance_reduction > 0.9 * chosen.variance_reduction
-    ]
+def _is_rival(trial: Trial, chosen: Trial) -> bool:
+    """Whether another band fits about as well, on nearly as many records, with another mechanism."""
+    as_good = trial.variance_reduction > 0.9 * chosen.variance_reduction and trial.records >= 0.8 * chosen.records
+    return bool(as_good and tensor.kagan_deg(trial.best.mechanism, chosen.best.mechanism) > _BANDS_DISAGREE_DEG)
+
+
+def _disagreement(rival: Trial, chosen: Trial) -> str:
+    angle_deg = tensor.kagan_deg(rival.best.mechanism, chosen.best.mechanism)
+    return f"At {_band_text(rival.plan)} the regional waveforms give a mechanism {angle_deg:.0f} degrees from this one."
 
 
 def _with_resolution(solution: Solution, data: GuardedData) -> Solution:
@@ -166,10 +165,7 @@ def _with_resolution(solution: Solution, data: GuardedData) -> Solution:
     return replace(solution, linear=details, warnings=tuple(warnings))
 
 
-def _warnings(solution: Solution, data: WaveformData) -> list[str]:
-    warnings = []
-    if (count := len(set(data.stations))) < _FEW_STATIONS:
-        warnings.append(f"The regional waveforms come from only {count} station{'s' * (count > 1)}.")
+def _warnings(solution: Solution) -> list[str]:
     if (solution.best.mw or 0) > _LARGEST_MW:
-        warnings.append("So large a source is no point at regional distances. Prefer the teleseismic or surface waves.")
-    return warnings
+        return ["So large a source is no point at regional distances. Prefer the teleseismic or surface waves."]
+    return []

@@ -8,8 +8,9 @@ import numpy as np
 from momtens_gui.core import tensor
 from momtens_gui.inversion.alignment import Timing
 from momtens_gui.processing.regional import Band
-from momtens_gui.workflow import regional_data, regional_greens, regional_trials
+from momtens_gui.workflow import regional_data, regional_trials
 from momtens_gui.workflow.context import Context
+from momtens_gui.workflow.depths import water_km
 from momtens_gui.workflow.regional_data import Plan
 from momtens_gui.workflow.regional_trials import Trial
 
@@ -27,7 +28,7 @@ _SIZE_ROUNDS = 4
 
 def plan_for(context: Context, periods_s: tuple[float, float], m0_nm: float) -> Plan:
     """A first plan for a source of some size, at the origin's depth."""
-    settings, floor_km = context.settings, regional_greens.floor_km(context)
+    settings, floor_km = context.settings, water_km(context)
     half_s = tensor.half_duration_s(m0_nm) if settings.half_duration_s is None else settings.half_duration_s
     delay_s = half_s if settings.delay_s is None else settings.delay_s
     depth_km = max(context.origin.depth_km, floor_km + 5)

@@ -18,6 +18,7 @@ from momtens_gui.inversion.waveforms import WaveformData
 from momtens_gui.processing.regional import Band, Observation, observe
 from momtens_gui.workflow import regional_greens, screening, waveforms
 from momtens_gui.workflow.context import Context
+from momtens_gui.workflow.depths import water_km
 from momtens_gui.workflow.screening import Measured, Selection
 
 KIND = "regional"
@@ -92,7 +93,7 @@ def build(
     paths = regional_greens.paths_to(
         context, [r.site for r in context.records.records if not out_of_range(context, r.site)]
     )
-    key = (frozenset(paths.values()), plan.band, plan.depths_km.tobytes(), regional_greens.floor_km(context))
+    key = (frozenset(paths.values()), plan.band, plan.depths_km.tobytes(), water_km(context))
     kernels = context.memo.get(
         "regional kernels", key, lambda: regional_greens.kernels(context, paths, plan.band, plan.depths_km), keep=4
     )

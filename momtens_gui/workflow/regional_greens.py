@@ -15,6 +15,7 @@ from momtens_gui.forward import wavenumber
 from momtens_gui.io import greens_cache
 from momtens_gui.processing.regional import Band
 from momtens_gui.workflow.context import Context
+from momtens_gui.workflow.depths import water_km
 
 _POINTS_PER_PATH = 12
 _SECTOR_DEG = 45.0
@@ -67,17 +68,12 @@ def _litho_along(latitude: float, longitude: float, routes: tuple[geodesy.Route,
     return litho.model_of(litho.averaged(nodes), f"{litho.NAME} averaged along the paths")
 
 
-def floor_km(context: Context) -> float:
-    """The depth of the water over the source. The Green's functions know only the solid beneath it."""
-    return context.models.at_source(context.origin).water_depth_m / 1000
-
-
 def kernels(context: Context, paths: Mapping[Site, Path], band: Band, depths_km: Array) -> dict[Path, Kernels]:
     """The kernels of some paths, which outlast the band's windows by more than any usual time shift."""
     sharing: defaultdict[LayeredModel, list[Path]] = defaultdict(list)
     for path in dict.fromkeys(paths.values()):
         sharing[path.model].append(path)
-    buried_km = tuple(np.maximum(depths_km - floor_km(context), 0).round(3).tolist())
+    buried_km = tuple(np.maximum(depths_km - water_km(context), 0).round(3).tolist())
     shortest_s, found = band.periods_s[0], {}
     for model, members in sharing.items():
         distances_km = tuple(sorted({path.distance_km for path in members}))

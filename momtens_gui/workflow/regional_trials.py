@@ -22,6 +22,9 @@ _SLOWNESS_S_PER_KM = 0.045
 _USUAL_DELAY_S, _USUAL_S_PER_KM = 2.0, 0.02
 _SCREENING_ROUNDS = 2
 _ALIKE = 0.6
+# Half durations to try, over the shortest period.
+_LONGER_SOURCES = (0.12, 0.19, 0.26, 0.34)
+_DURATION_GAIN = 0.7
 _USUALLY_UNEXPLAINED = 0.3
 
 
@@ -67,6 +70,21 @@ def run(context: Context, plan: Plan, aligned: bool) -> Trial:
     if context.settings.half_duration_s is None and best.m0_nm:
         plan = replace(plan, half_duration_s=tensor.half_duration_s(best.m0_nm))
     return Trial(plan, best, _spread_deg(data, best), len(data.used))
+
+
+def with_best_duration(context: Context, trial: Trial) -> Trial:
+    """The trial with a longer source, if one fits far better. A slight gain would only smooth away the model's errors."""
+    if context.settings.half_duration_s is not None:
+        return trial
+    at_depth = replace(trial.plan, depths_km=np.array([trial.best.depth_km]))
+    longer_s = trial.plan.band.periods_s[0] * np.array(_LONGER_SOURCES)
+    halves_s = [trial.plan.half_duration_s, *longer_s[longer_s > trial.plan.half_duration_s].tolist()]
+    plans = (replace(at_depth, half_duration_s=half_s) for half_s in halves_s)
+    misfits = [best_source(context, regional_data.build(context, plan)[1]).residual ** 2 for plan in plans]
+    if min(misfits) > _DURATION_GAIN * misfits[0]:
+        return trial
+    plan = replace(trial.plan, half_duration_s=halves_s[np.argmin(misfits)], unexplained=min(misfits))
+    return replace(trial, plan=plan)
 
 
 def recentred(context: Context, plan: Plan, data: WaveformData, source: Candidate) -> Plan:

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from momtens_gui.core.arrays import Array
-from momtens_gui.core.errors import InputError
+from momtens_gui.core.errors import Unsuited
 from momtens_gui.core.progress import parallel_map
 from momtens_gui.core.records import Record, RecordStatus, Site
 from momtens_gui.core.settings import Kind, RecordEdit
@@ -88,7 +88,7 @@ class Selection(Generic[Value]):
         return weights
 
     def require(self, records: int, stations: int, name: str) -> Selection[Value]:
-        """This selection, or InputError if too little is left for the method that is named."""
+        """This selection, or an error if too little is left for the method that is named."""
         used = [entry for entry in self.used if entry.edit.weight > 0]
         if len(used) >= records and len({entry.site.station for entry in used}) >= stations:
             return self
@@ -96,9 +96,12 @@ class Selection(Generic[Value]):
         causes = Counter(_cause(status) for status in left_out).most_common(1)
         example = next((s for s in left_out if _cause(s) == causes[0][0]), None)
         why = f" Of {len(left_out)} left out, most are like {example.id} ({example.reason})." if example else ""
-        raise InputError(
-            f"Only {len(used)} usable record{'' if len(used) == 1 else 's'} for {name}, where {records} from "
-            f"{stations} or more stations are needed.{why} Add records, check the origin, or choose another method."
+        count = f"{len(used) or 'No'} usable record{'' if len(used) == 1 else 's'}"
+        raise Unsuited(
+            f"{'Only ' * bool(used)}{count} for {name}, where {records} are needed"
+            f"{f' from {stations} or more stations' * (stations > 1)}.{why} "
+            "Add records, check the origin, or choose another method.",
+            count.lower() + (f" (commonest reason: {causes[0][0]})" if causes else ""),
         )
 
 

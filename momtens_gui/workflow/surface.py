@@ -57,7 +57,7 @@ def solve(context: Context) -> Outcome:
         band_s, notes = choose_band(context)
     periods_s = periods_of(settings, band_s)
     selection = selection_at(context, periods_s).require(3, 2, NAME)
-    depths = trial_depths(context, context.models.at_source(context.origin).water_depth_m / 1000)
+    depths = trial_depths(context)
     phases = method == "amplitude-phase"
     if kept:
         rejected, timing = kept.rejected, _as_set(settings, kept.timing)

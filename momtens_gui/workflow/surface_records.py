@@ -9,7 +9,7 @@ import numpy as np
 from momtens_gui.core import earth, tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.earth import SphericalModel
-from momtens_gui.core.errors import InputError
+from momtens_gui.core.errors import Unsuited
 from momtens_gui.core.records import Record
 from momtens_gui.core.settings import RecordEdit, Settings
 from momtens_gui.forward import paths, surface
@@ -104,9 +104,10 @@ def periods_of(settings: Settings, band_s: tuple[float, float]) -> Array:
     """The periods that are fitted in a band."""
     shortest, longest = spectra.PERIODS_S
     if band_s[0] < shortest or band_s[1] > longest:
-        raise InputError(
+        raise Unsuited(
             f"The band from {band_s[0]:g} to {band_s[1]:g} s does not suit {NAME}. "
-            f"Keep it within {shortest:g} to {longest:g} s."
+            f"Keep it within {shortest:g} to {longest:g} s.",
+            f"the band is not within {shortest:g} to {longest:g} s",
         )
     return spectra.period_grid(band_s, settings.spectra.samples, settings.spectra.fft_points)
 

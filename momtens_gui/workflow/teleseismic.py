@@ -2,60 +2,124 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 
 from momtens_gui.core import tensor
+from momtens_gui.core.arrays import Array
+from momtens_gui.core.solution import Candidate, SourceFunction
 from momtens_gui.inversion.dataset import Objective
+from momtens_gui.inversion.traces import Trace
+from momtens_gui.inversion.waveforms import WaveformData
 from momtens_gui.workflow import depths, waveforms
 from momtens_gui.workflow import teleseismic_records as records
+from momtens_gui.workflow.cache import Memo
 from momtens_gui.workflow.context import Context, Outcome
-from momtens_gui.workflow.teleseismic_plan import automatic_band, make_plan
-from momtens_gui.workflow.teleseismic_survey import Survey, learned, required, rough_size, with_s_static
+from momtens_gui.workflow.teleseismic_plan import Estimate, Plan, automatic_band, make_plan
+from momtens_gui.workflow.teleseismic_survey import Survey, Trial, learned, required, rough_size, with_s_static
+
+# A rupture can start slowly: the first windows allow for a centroid this many half durations after the origin.
+_SLOW_START = 3.0
+_AS_GOOD = 1.06
 
 
-def log(name, t):
-    import os
-    import time
+@dataclass(frozen=True, eq=False)
+class _Choices:
+    """What the surveys found under some `premises`. `memo` holds the traces and correlations made from it."""
 
-    if os.environ.get("TLOG"):
-        e = t.estimate
-        b = t.best
-        print(
-            f"   {name:8} {time.process_time():.2f} Mw {b.mw or 0:.2f} h {b.depth_km} res {b.residual:.3f} n {len(t.data.used)} hd {e.half_duration_s:.1f} delay {e.delay_s:.1f} S {e.s_static_s:.1f}",
-            np.round(b.planes[0]),
-        )
+    premises: tuple[object, ...]
+    plan: Plan
+    depths_km: Array
+    source_function: SourceFunction
+    s_static_s: float
+    unexplained: float
+    rejected: dict[str, str]
+    starts: Array
+    rivals: tuple[Candidate, ...]
+    notes: tuple[str, ...]
+    notices: tuple[str, ...]
+    memo: Memo = field(default_factory=Memo)
 
 
 def solve(context: Context) -> Outcome:
-    floor_km = context.models.at_source(context.origin).water_depth_m / 1000
-    size = rough_size(context, max(context.origin.depth_km, floor_km + 5))
-    m = context.models.at_source(context.origin)
-    rock_km = m.tops_m[np.argmax(m.table[:, 2] >= 2500)] / 1000
-    trial_depths = depths.trial_depths(context, max(rock_km, floor_km + min(0.8 * size.half_duration_s, 8)))
+    """The source that best fits the direct waves and their depth phases."""
+    choices = context.previous.memory if context.previous else None
+    premises = (*waveforms.premises(context), context.settings.body_waves)
+    if not isinstance(choices, _Choices) or choices.premises != premises:
+        choices = _choose(context, premises)
+    context.progress.report(0.7, "Refining the teleseismic solution")
+    plan = choices.plan
+    selection = required(records.select(context, plan).without(choices.rejected))
+    weights = records.weights(context, selection)
 
-    def search(values):
-        plan = make_plan(context, size, automatic_band(size), values.max(), coarse=True)
-        survey = Survey(context, plan, values)
+    def data_at(depths_km: Array) -> WaveformData:
+        def compute() -> dict[str, Trace]:
+            return with_s_static(records.traces(context, selection.entries, plan, depths_km), choices.s_static_s)
+
+        traces = choices.memo.get("traces", depths_km.tobytes(), compute, keep=4)
+        latest: list[WaveformData] = choices.memo.get("data", depths_km.tobytes(), list, keep=4)
+        reuse = latest[0] if latest else None
+        data = waveforms.waveform_data(
+            selection, traces, weights, depths_km, choices.source_function, reuse, choices.unexplained
+        )
+        latest[:] = [data]
+        return data
+
+    data = data_at(choices.depths_km)
+    solution = waveforms.solution(context, selection, data, plan.periods_s, choices.starts)
+    solution = replace(solution, warnings=(*solution.warnings, *choices.notices), choices=choices.notes)
+    return Outcome(
+        solution, Objective.of(data), lambda depths_km: Objective.of(data_at(depths_km)), choices, rivals=choices.rivals
+    )
+
+
+def _choose(context: Context, premises: tuple[object, ...]) -> _Choices:
+    """A first survey with long windows finds the size and the depth. A second, cut to suit those, settles the rest."""
+    context.progress.report(0.0, "Estimating the size from body waves")
+    reach = depths.trial_depths(context)
+    size = rough_size(context, max(context.origin.depth_km, reach.floor_km + 5))
+    # A source within soft sediments would radiate far more than any real one.
+    reach = depths.below(reach, context.models.at_source(context.origin).basement_depth_m / 1000)
+    reach = depths.buried(reach, size.half_duration_s)
+    context.progress.report(0.2, "Aligning the body waves")
+
+    def align(depths_km: Array) -> tuple[Survey, Trial]:
+        slow = replace(size, delay_s=max(size.delay_s, _SLOW_START * size.half_duration_s))
+        plan = make_plan(context, slow, automatic_band(size), depths_km.max(), coarse=True)
+        survey = Survey(context, plan, depths_km)
         return survey, survey.first_alignment(size)
 
-    values, (survey, trial) = depths.search_widening(trial_depths, search, lambda r: r[1].best.depth_km)
-    log(f"{tensor.magnitude(size.m0_nm):.2f}", trial)
+    depths_km, (survey, trial) = depths.search_widening(reach, align, lambda found: found[1].best.depth_km or 0.0)
     trial = survey.best_duration(survey.screened(trial))
-    log("dur", trial)
+    context.progress.report(0.45, "Scanning depth and duration")
     estimate = learned(trial)
-    band = automatic_band(estimate)
-    deepest = 1.1 * estimate.depth_km + 10
-    survey = Survey(context, make_plan(context, estimate, band, deepest, coarse=True), values)
+    band_s, deepest_km = automatic_band(estimate), 1.1 * estimate.depth_km + 10
+    depths_km = depths.buried(replace(reach, values_km=depths_km), estimate.half_duration_s).values_km
+    survey = Survey(context, make_plan(context, estimate, band_s, deepest_km, coarse=True), depths_km)
     trial = survey.attempt(estimate, trial.curve.mechanisms)
-    log("second", trial)
-    trial = survey.with_triangles(survey.best_duration(survey.screened(trial)))
-    log("dur", trial)
-    plan = make_plan(context, estimate, band, deepest, coarse=True)
-    selection = required(records.select(context, plan).without(survey.rejected))
-    values = waveforms.with_fine_depths(values, trial.best.depth_km)
-    traces = with_s_static(records.traces(context, selection.used, plan, values), trial.estimate.s_static_s)
-    data = waveforms.waveform_data(
-        selection, traces, records.weights(context, selection), values, trial.data.source_function
+    trial, others = survey.against_half_cycles(survey.best_duration(survey.screened(trial)))
+    rivals = tuple(other.best for other in others if other.best.residual < _AS_GOOD * trial.best.residual)
+    trial = survey.with_triangles(trial)
+    plan = make_plan(context, estimate, band_s, deepest_km, coarse=False)
+    return _Choices(
+        premises,
+        plan,
+        waveforms.with_fine_depths(depths_km, trial.best.depth_km or 0.0) if reach.automatic else depths_km,
+        trial.data.source_function,
+        trial.estimate.s_static_s,
+        trial.best.residual**2,
+        survey.rejected,
+        trial.curve.mechanisms[np.argsort(trial.curve.residuals)[::3]],
+        rivals,
+        (_note(plan, estimate),),
+        reach.notices,
     )
-    solution = waveforms.solution(context, selection, data, plan.periods_s, trial.curve.mechanisms)
-    return Outcome(solution, Objective.of(data), None, plan)
+
+
+def _note(plan: Plan, estimate: Estimate) -> str:
+    return (
+        f"Body waves: {plan.periods_s[0]:g} to {plan.periods_s[1]:g} s, until {plan.p.after_s:g} s after P and "
+        f"{plan.s.after_s:g} s after S, since a first fit gave Mw {tensor.magnitude(estimate.m0_nm):.1f} at "
+        f"{estimate.depth_km:g} km, lasting {2 * estimate.half_duration_s:.0f} s."
+    )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from momtens_gui.core import tensor
 from momtens_gui.core.errors import InputError
 from momtens_gui.workflow.context import Context
@@ -9,11 +11,11 @@ from momtens_gui.workflow.context import Context
 _SAMPLES_PER_PERIOD = 10
 _FEWEST_SAMPLES_PER_PERIOD = 3
 _LONGEST_WINDOW_S = 1200.0
-SHORT = 3.0
-LONG = 14.0
-MINSHORT = 6.0
-MINLONG = 40.0
-TAIL = 0.7
+# The band's corners in half durations, their bounds in s, and how many shortest periods a window outlasts the waves.
+_CORNERS = (3.0, 14.0)
+_LEAST_S = (8.0, 45.0)
+_MOST_S = (100.0, 250.0)
+_TAIL_PERIODS = 1.2
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,8 @@ class Plan:
 def automatic_band(estimate: Estimate) -> tuple[float, float]:
     """Periods at which the source is nearly a point, and which it still excites well."""
     half_duration_s = max(tensor.half_duration_s(estimate.m0_nm), estimate.half_duration_s)
-    return float(round(min(max(SHORT * half_duration_s, MINSHORT), 100))), float(
-        round(min(max(LONG * half_duration_s, MINLONG), 250))
-    )
+    shortest_s, longest_s = np.clip(np.multiply(_CORNERS, half_duration_s), _LEAST_S, _MOST_S).round().tolist()
+    return shortest_s, longest_s
 
 
 def make_plan(
@@ -87,7 +88,7 @@ def make_plan(
         interval_s *= max(int(periods_s[0] / _SAMPLES_PER_PERIOD / interval_s), 1)
     half_duration_s = max(estimate.half_duration_s, tensor.half_duration_s(estimate.m0_nm))
     ended_s = max(estimate.delay_s, half_duration_s) + half_duration_s
-    lasting_s = ended_s + TAIL * (periods_s[0] + 10)
+    lasting_s = ended_s + _TAIL_PERIODS * (periods_s[0] + 10)
     shift_s = max(3.0, round(0.5 * half_duration_s))
 
     def timing(window_s: tuple[float, float] | None, bound_s: float | None, tstar_s: float, slow: float) -> Timing:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -27,11 +28,7 @@ DISTANCES_DEG = (30.0, 90.0)
 _CLEAR_SNR = 2.0
 _LOWEST_SNR = 1.3
 _TOLERABLE_NOISE = 0.4
-OWN = 0.5
-SCS = True
-STA = "rock"
-SOURCE = "full"
-_SEDIMENT_VS = 2500.0
+_OWN_SHARE = 0.5
 _PAPERS_SOURCE = LayeredModel("half-space", (teleseismic.SOURCE_HALF_SPACE,))
 _PAPERS_STATION = LayeredModel("half-space", (teleseismic.STATION_HALF_SPACE,))
 
@@ -84,7 +81,7 @@ def _measure_all(context: Context, plan: Plan, components: str) -> dict[str, Mea
 def _measure(record: Record, plan: Plan, arrival_s: float, first_s: float) -> Measured[BodyWave]:
     phase, route = PHASE_OF[record.site.component], record.site.route
     if not DISTANCES_DEG[0] <= route.distance_deg <= DISTANCES_DEG[1]:
-        return Measured(None, f"outside 30 to 90 degrees: at {route.distance_deg:.1f}")
+        return Measured(None, f"out of range: {route.distance_deg:.1f} degrees, where body waves need 30 to 90")
     if 2.5 * record.interval_s > plan.periods_s[0]:
         return Measured(None, f"sampled too coarsely: {record.interval_s:g} s for periods from {plan.periods_s[0]:g} s")
     timing = plan.timing(phase)
@@ -127,7 +124,7 @@ def _usual(amplitudes: list[float]) -> float:
 def weights(context: Context, selection: Selection[BodyWave]) -> dict[str, float]:
     """One over each record's expected squared error: from noise, and from the model, in step with the amplitude.
 
-    Each phase is scaled by its own usual amplitude, so that S does not drown P. No edit of one record changes another's.
+    Each phase is scaled by its own usual amplitude, so that S does not drown P. An edit changes no other weight.
     """
     found = {}
     for phase in {entry.value.phase for entry in selection.entries}:
@@ -138,12 +135,12 @@ def weights(context: Context, selection: Selection[BodyWave]) -> dict[str, float
         for entry in entries:
             wave, variance = entry.value, usual**2
             if selection.balanced:
-                variance += OWN * wave.reduced_rms**2 + (wave.reduced_noise / _TOLERABLE_NOISE) ** 2
+                variance += _OWN_SHARE * wave.reduced_rms**2 + (wave.reduced_noise / _TOLERABLE_NOISE) ** 2
             found[entry.site.id] = share / (variance * wave.spreading**2 * len(wave.window.samples))
     return found
 
 
-def traces(context: Context, entries: list[Entry[BodyWave]], plan: Plan, depths_km: Array) -> dict[str, Trace]:
+def traces(context: Context, entries: Sequence[Entry[BodyWave]], plan: Plan, depths_km: Array) -> dict[str, Trace]:
     """Windows with their kernels, by record id. At every trial depth the direct wave comes at the planned time."""
     sources = _source_structures(context, depths_km)
 
@@ -160,8 +157,6 @@ def _source_structures(context: Context, depths_km: Array) -> list[tuple[Layered
     """
     depths_m = 1000 * depths_km
     model = earth.deepened(context.models.at_source(context.origin), depths_m.max())
-    if SOURCE == "rock":
-        model = _on_rock(model)
     if context.settings.body_waves.structure == "layered":
         return [(teleseismic.flattened(model), teleseismic.flat_depth_m(depths_m))]
     shares: list[tuple[LayeredModel, list[float]]] = []
@@ -176,17 +171,10 @@ def _source_structures(context: Context, depths_km: Array) -> list[tuple[Layered
 
 
 def _station_structure(context: Context, site: Site) -> LayeredModel:
-    if context.settings.body_waves.structure == "halfspace" or STA == "half":
+    if context.settings.body_waves.structure == "halfspace":
         return _PAPERS_STATION
     model = context.models.at_station(site)
-    return _on_rock(model) if model.name == litho.NAME and STA == "rock" else model
-
-
-def _on_rock(model: LayeredModel) -> LayeredModel:
-    """The model with its basement continued up through the sediments."""
-    first = next((index for index, layer in enumerate(model.layers) if layer.vs >= _SEDIMENT_VS), 0)
-    basement = model.layers[first]._replace(thickness_m=sum(layer.thickness_m for layer in model.layers[: first + 1]))
-    return replace(model, layers=(basement, *model.layers[first + 1 :]))
+    return model.on_rock() if model.name == litho.NAME else model
 
 
 def _trace(
@@ -201,7 +189,7 @@ def _trace(
     for source, depths_m in sources:
         ray = teleseismic.ray_to(site.route, wave.phase, timing.tstar_s, source, station)
         kernels.append(teleseismic.kernels(ray, depths_m, times_s, band_pass, window.highest_hz))
-        if wave.phase == "SH" and SCS:
+        if wave.phase == "SH":
             reflected, lags_s = teleseismic.core_reflection(ray, site.route, depths_m)
             if lags_s.min() < times_s[-1]:
                 kernels[-1] += teleseismic.kernels(reflected, depths_m, times_s, band_pass, window.highest_hz, lags_s)

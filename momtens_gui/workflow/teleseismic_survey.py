@@ -30,7 +30,8 @@ _DURATION_STEP = 1.35
 _SCREENING_ROUNDS = 3
 _TRIANGLES_GAIN = 0.85
 _MOST_TRIANGLES = 24
-SRC = "dc"
+# In half durations that are usual for the moment.
+_LONGEST_RUPTURE = 5.0
 
 
 def required(selection: Selection[BodyWave]) -> Selection[BodyWave]:
@@ -107,14 +108,14 @@ class Survey:
         selection = required(self._selection.without(self.rejected))
         function = function or simple_function(self.context, estimate)
         data = waveforms.waveform_data(selection, traces, self._weights, depths_km, function)
-        return Trial(estimate, data, scan_depths(data, SRC, starts))
+        return Trial(estimate, data, scan_depths(data, "dc", starts))
 
     def first_alignment(self, estimate: Estimate) -> Trial:
         """The best of several centroid times, each with bounded shifts, so that no record can skip a cycle."""
         rows = np.unique(np.linspace(0, len(self.depths_km) - 1, _QUICK_DEPTHS).round().astype(int))
         step_s = max(4.0, 0.7 * estimate.half_duration_s)
         grid, trials = double_couple.coarse_grid(30), []
-        for late_s in step_s * np.arange(-1, 3) if self.context.settings.delay_s is None else [0.0]:
+        for late_s in step_s * np.arange(-1, 3 + 2 * (step_s > 4)) if self.context.settings.delay_s is None else [0.0]:
             late = replace(estimate, delay_s=estimate.delay_s + late_s, s_static_s=float(np.clip(0.7 * late_s, -3, 3)))
             trials.append(self.attempt(late, grid, rows))
         best = min(trials, key=lambda trial: trial.best.residual)
@@ -159,6 +160,20 @@ class Survey:
         ]
         return self._again(trial, self.recentred(min(trials, key=lambda each: each.best.residual)))
 
+    def against_half_cycles(self, trial: Trial) -> tuple[Trial, list[Trial]]:
+        """The best of a trial and of the reversed source half a cycle earlier and later; and the others."""
+        if self.context.settings.delay_s is not None:
+            return trial, []
+        observed = trial.data.joined([timed.trace.observed for timed in trial.data.used])
+        half_cycle_s = np.pi * self.plan.interval_s * np.linalg.norm(observed) / np.linalg.norm(np.diff(observed))
+        starts, trials = np.stack([-trial.curve.mechanisms, trial.curve.mechanisms], axis=1), [trial]
+        for delay_s in trial.estimate.delay_s + half_cycle_s * np.array([-1, 1]):
+            if delay_s > -self.plan.p.max_shift_s:
+                moved = self.attempt(replace(trial.estimate, delay_s=float(delay_s)), starts)
+                trials.append(self._again(moved, self.recentred(moved)))
+        best, *others = sorted(trials, key=lambda each: each.best.residual)
+        return best, others
+
     def with_triangles(self, trial: Trial) -> Trial:
         """The fit with overlapping triangles, if they are asked for or remove much of the misfit."""
         settings, estimate = self.context.settings, trial.estimate
@@ -169,6 +184,7 @@ class Survey:
         if settings.half_duration_s is None:
             first_s = min(first_s, 0.0) - 1
             last_s += max(last_s - first_s, self.plan.periods_s[0])
+            last_s = max(last_s, _LONGEST_RUPTURE * tensor.half_duration_s(estimate.m0_nm))
         count = int(np.clip(round(5 * (last_s - first_s) / self.plan.periods_s[0]), 4, _MOST_TRIANGLES))
         times_s, series = np.linspace(first_s, last_s, count + 2), trial
         for turn in range(3):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from momtens_gui.core import geodesy, tensor
+from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.solution import (
@@ -29,8 +29,15 @@ from momtens_gui.workflow.screening import Selection
 _DISAGREEMENT_DEG = 15.0
 _LOW_DOUBLE_COUPLE_PERCENT = 60.0
 _POOR_VARIANCE_REDUCTION = 0.5
-_WIDE_GAP_DEG = 180.0
 _LONGEST_FIXED_SHIFT_S = 600.0
+
+
+def premises(context: Context) -> tuple[object, ...]:
+    """What a live solution cannot change without a new search for the band and the timing."""
+    settings = context.settings
+    models = settings.model, settings.source_model, settings.station_models
+    timing = settings.half_duration_s, settings.delay_s
+    return context.origin, context.records, settings.periods_s, settings.grid.depth_km, models, timing
 
 
 def waveform_data(
@@ -40,6 +47,7 @@ def waveform_data(
     depths_km: Array,
     source_function: SourceFunction,
     reuse: WaveformData | None = None,
+    unexplained: float = 0.0,
 ) -> WaveformData:
     """The data set of a selection, with the analyst's weights and shifts. Both mappings are by record id.
 
@@ -58,9 +66,8 @@ def waveform_data(
     used = {entry.site.id: weight * weights[entry.site.id] for entry, weight in pairs}
     used = {record: weight for record, weight in used.items() if weight > 0}
     unused = tuple(each for record, each in timed.items() if record not in used)
-    return WaveformData(
-        selection.kind, depths_km, tuple(map(timed.__getitem__, used)), np.array([*used.values()]), unused
-    )
+    fitted = tuple(map(timed.__getitem__, used))
+    return WaveformData(selection.kind, depths_km, fitted, np.array([*used.values()]), unused, unexplained)
 
 
 def misfitting(data: WaveformData, source: Candidate) -> dict[str, str]:
@@ -163,6 +170,4 @@ def _fit_warnings(best: Candidate, used: list[TraceFit]) -> list[str]:
     if bound := [fit.site.id for fit in used if fit.shift_at_bound]:
         more = f" and {len(bound) - 4} more" if len(bound) > 4 else ""
         warnings.append(f"The time shift is at its bound for {', '.join(bound[:4])}{more}.")
-    if (gap_deg := geodesy.azimuthal_gap_deg([fit.site.route.azimuth_deg for fit in used])) > _WIDE_GAP_DEG:
-        warnings.append(f"The waveforms leave an azimuthal gap of {gap_deg:.0f} degrees.")
     return warnings

@@ -8,7 +8,7 @@ from momtens_gui.core.errors import InputError
 from momtens_gui.forward import wavenumber, wavenumber_reference
 from momtens_gui.forward.wavenumber import Job
 from momtens_gui.processing.filters import butterworth
-from scripts.synthetic_regional import layered
+from scripts.synthetic import layered
 
 CRUST = [
     (1.5, 4.0, 2.3, 2.3, 200, 100),
