@@ -172,7 +172,7 @@ def on_background(model: LayeredModel) -> SphericalModel:
 
 def as_layers(name: str, model: SphericalModel, bottom_m: float, thickest_m: float = 60e3) -> LayeredModel:
     """Uniform isotropic layers that follow a spherical model to `bottom_m`. No Earth flattening is applied."""
-    layers = []
+    layers: list[Layer] = []
     for shell in model.shells:
         count = int(np.ceil((shell.bottom_m - shell.top_m) / thickest_m)) if len(shell.vsv) > 1 else 1
         thickness = (shell.bottom_m - shell.top_m) / count

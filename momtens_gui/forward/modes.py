@@ -180,8 +180,12 @@ def _stiffness(wave: Wave, medium: Medium, radius: Array, half: Array, volume: A
     slope = -_basis(_POINTS)[1] / half[:, :, None]
     if wave == "love":
         w, zero = over_radius, 0 * over_radius
-        tilt = (slope - w, zero)
-        products = [(c44, tilt, tilt), (c66, (zero, w), (zero, w)), (-2 * c66, (w, zero), (w, zero))]
+        tilt: tuple[Array, Array] = (slope - w, zero)
+        products: list[tuple[Array, tuple[Array, Array], tuple[Array, Array]]] = [
+            (c44, tilt, tilt),
+            (c66, (zero, w), (zero, w)),
+            (-2 * c66, (w, zero), (w, zero)),
+        ]
     else:
         u, du, v, dv = (np.kron(each, place) for place in ([1, 0], [0, 1]) for each in (over_radius, slope))
         zero = 0 * u

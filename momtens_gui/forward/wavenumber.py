@@ -26,7 +26,7 @@ DAMPING = 5.0
 _RING_MARGIN = 1.1
 _SLOWEST_SHARE = 0.8
 _THIN_PERIODS = 0.08
-# The integrand is smooth beyond the surface waves, and is faded out there over this many radians at the nearest station.
+# The integrand is smooth beyond the surface waves, and fades out there over this many radians at the nearest station.
 _FADE_RADIANS = 48.0
 _NEAREST_M = 300.0
 _MOST_VALUES = 100_000_000

@@ -50,7 +50,8 @@ def _integrands(layers: Array, sources: Array, omega: complex, k: Array) -> Arra
     waves = [_sinking_waves(k, omega, *each) for each in zip(layers, modulus, rigidity, strict=True)]
 
     # Upwards: the stiffness of all that lies below each layer's top.
-    stiffness, carry = [waves[-1][0]], []
+    stiffness = [waves[-1][0]]
+    carry: list[Array] = []
     for down, sinking in waves[-2::-1]:
         up, rising = _MIRROR @ down @ _MIRROR, _MIRROR @ sinking @ _MIRROR
         reflection = np.linalg.solve(up + stiffness[0], down - stiffness[0])

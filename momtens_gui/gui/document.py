@@ -63,7 +63,7 @@ class Document(QObject):
         """Make a project of a folder, or of some files."""
         if not paths:
             folder = prompts.choose_folder(self._window, "New project: choose the folder of the event's records")
-            return folder and self.new(folder)
+            return self.new(folder) if folder else None
         jobs.wait_for_imports()
         from momtens_gui.gui.dialogs.new_project import NewProjectDialog
 

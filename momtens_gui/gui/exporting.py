@@ -47,10 +47,10 @@ class Exporter(QObject):
         self._export("report", {".pdf": "PDF", ".ps": "PostScript"}, _write_report)
 
     def show_folders(self) -> None:
-        from momtens_gui.io.project_file import results_folder
+        from momtens_gui.io.project_file import figures_folder
 
         assert self._state.project is not None
-        folder = results_folder(self._state.project.path) / "RESULTS"
+        folder = figures_folder(self._state.project.path)
         if not folder.is_dir():
             self.said.emit("The result folders are written at the end of a build.")
         elif not QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder))):

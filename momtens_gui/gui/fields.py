@@ -54,7 +54,9 @@ class PathField(TextField):
 
     def __init__(self, title: str, tip: str = "", blank: str = "") -> None:
         super().__init__(blank, tip)
-        self.browse = QToolButton(text="…", toolTip="Choose a file")
+        self.browse = QToolButton()
+        self.browse.setText("…")
+        self.browse.setToolTip("Choose a file")
         self.browse.clicked.connect(lambda: self._choose(title))
         self.row.addWidget(self.browse)
 

@@ -48,7 +48,8 @@ _NEED_A_PROJECT = (*_DIALOGS.keys() - {"single"}, "save", "save_as", "close", "l
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.state = ProjectState(self)
         self.state.live = preferences.recall("live", True)
         self.commands = menus.make_actions(self)
@@ -141,7 +142,8 @@ class MainWindow(QMainWindow):
             self._tabs = ViewTabs(self.state)
             self._tabs.record_opened.connect(self._open_record)
             middle = QWidget()
-            column = QVBoxLayout(middle, spacing=0)
+            column = QVBoxLayout(middle)
+            column.setSpacing(0)
             column.setContentsMargins(0, 0, 0, 0)
             column.addWidget(self.banner)
             column.addWidget(self._tabs, 1)

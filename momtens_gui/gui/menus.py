@@ -114,7 +114,10 @@ def make_menus(window: QMainWindow, actions: Mapping[str, QAction]) -> dict[str,
 
 def make_toolbar(window: QMainWindow, actions: Mapping[str, QAction]) -> QToolBar:
     """The manual's twelve actions."""
-    toolbar = QToolBar("Toolbar", movable=False, iconSize=QSize(22, 22), objectName="toolbar")
+    toolbar = QToolBar("Toolbar")
+    toolbar.setMovable(False)
+    toolbar.setIconSize(QSize(22, 22))
+    toolbar.setObjectName("toolbar")
     toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
     toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
     for group in _TOOLBAR:

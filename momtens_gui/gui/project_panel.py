@@ -38,7 +38,9 @@ class ProjectPanel(QWidget):
         column.setContentsMargins(0, 4, 0, 4)
         column.setSpacing(0)
         for name, title in _TITLES.items():
-            row = self.rows[name] = QPushButton(accessibleName=title, cursor=Qt.CursorShape.PointingHandCursor)
+            row = self.rows[name] = QPushButton()
+            row.setAccessibleName(title)
+            row.setCursor(Qt.CursorShape.PointingHandCursor)
             row.setProperty("role", "row")
             row.clicked.connect(actions[name].trigger)
             value = self.values[name] = plain_label("\n\n" if name == "event" else " ", "hint")

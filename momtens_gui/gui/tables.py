@@ -67,7 +67,11 @@ class Table(QTableView):
     chosen = Signal()
 
     def __init__(self, columns: Mapping[str, str], several: bool = True) -> None:
-        super().__init__(showGrid=False, alternatingRowColors=True, wordWrap=False, tabKeyNavigation=False)
+        super().__init__()
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
         self._rows = _Rows(columns, self)
         self._refilling = False
         self.setModel(self._rows)
@@ -84,12 +88,12 @@ class Table(QTableView):
         header.sortIndicatorChanged.connect(self._sort)
         self.selectionModel().selectionChanged.connect(self._selection_changed)
 
-    def keys(self) -> list[str]:
+    def row_keys(self) -> list[str]:
         return [key for key, _ in self._rows.rows]
 
     def texts(self, key: str) -> list[str]:
         """A row as it is shown."""
-        row = self.keys().index(key)
+        row = self.row_keys().index(key)
         return [self._rows.text(row, column) for column in range(self._rows.columnCount())]
 
     def as_text(self) -> str:
@@ -99,7 +103,9 @@ class Table(QTableView):
         return "\n".join("\t".join(row) for row in (self._rows.titles, *rows))
 
     def selected(self) -> list[str]:
-        rows = {row for span in self.selectionModel().selection() for row in range(span.top(), span.bottom() + 1)}
+        selection = self.selectionModel().selection()
+        spans = map(selection.at, range(selection.count()))
+        rows = {row for span in spans for row in range(span.top(), span.bottom() + 1)}
         return [self._rows.rows[row][0] for row in sorted(rows)]
 
     def first_selected(self) -> str | None:
@@ -107,7 +113,7 @@ class Table(QTableView):
 
     def select(self, keys: Collection[str]) -> None:
         selection, wanted = QItemSelection(), set(keys)
-        cells = [self._rows.index(row, 0) for row, key in enumerate(self.keys()) if key in wanted]
+        cells = [self._rows.index(row, 0) for row, key in enumerate(self.row_keys()) if key in wanted]
         for cell in cells:
             selection.select(cell, cell)
         flags = QItemSelectionModel.SelectionFlag

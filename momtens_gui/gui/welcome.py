@@ -30,10 +30,12 @@ class Welcome(QWidget):
         super().__init__()
         self._icons: list[tuple[QLabel, QAction]] = []
         self.cards = {name: self._card(actions[name], *words) for name, words in _CARDS.items()}
-        grid = QGridLayout(spacing=12)
+        grid = QGridLayout()
+        grid.setSpacing(12)
         for place, card in enumerate(self.cards.values()):
             grid.addWidget(card, *divmod(place, 2))
-        self._recent = QVBoxLayout(spacing=0)
+        self._recent = QVBoxLayout()
+        self._recent.setSpacing(0)
         page = QWidget(maximumWidth=_WIDTH)
         column = QVBoxLayout(page)
         column.addStretch(2)
@@ -50,12 +52,16 @@ class Welcome(QWidget):
         self.refresh()
 
     def _card(self, action: QAction, title: str, text: str) -> QPushButton:
-        card = QPushButton(accessibleName=title, minimumHeight=88, cursor=Qt.CursorShape.PointingHandCursor)
+        card = QPushButton()
+        card.setAccessibleName(title)
+        card.setMinimumHeight(88)
+        card.setCursor(Qt.CursorShape.PointingHandCursor)
         card.setProperty("role", "card")
         card.clicked.connect(action.trigger)
         picture = QLabel()
         self._icons.append((picture, action))
-        words = QVBoxLayout(spacing=2)
+        words = QVBoxLayout()
+        words.setSpacing(2)
         words.addStretch()
         words.addWidget(plain_label(title, "heading"))
         words.addWidget(plain_label(text, "hint"))
@@ -79,7 +85,9 @@ class Welcome(QWidget):
             self._recent.addWidget(plain_label("Recent projects", "heading"))
         for path in recent:
             text = self.fontMetrics().elidedText(str(path), Qt.TextElideMode.ElideLeft, _WIDTH - 60)
-            link = QPushButton(menu_text(text), toolTip=plain_tip(str(path)), minimumHeight=26)
+            link = QPushButton(menu_text(text))
+            link.setToolTip(plain_tip(str(path)))
+            link.setMinimumHeight(26)
             link.setProperty("role", "row")
             link.clicked.connect(partial(self.project_chosen.emit, path))
             self._recent.addWidget(link)

@@ -26,7 +26,7 @@ def smoothed(motions: FirstMotions, angle_deg: float) -> FirstMotions:
 
     The fullest groups form first, and ties go by direction, so the order of the rows does not matter.
     """
-    order = np.lexsort((motions.stations, motions.sign, motions.takeoff_deg, motions.azimuth_deg % 360))
+    order = np.lexsort((np.array(motions.stations), motions.sign, motions.takeoff_deg, motions.azimuth_deg % 360))
     rays = tensor.ray_vectors(motions.azimuth_deg, motions.takeoff_deg)[order]
     signs, names = motions.sign[order], [motions.stations[i] for i in order]
     near = np.concatenate([block @ rays.T for block in np.array_split(rays.astype(np.float32), 1 + len(rays) // 512)])
@@ -104,7 +104,8 @@ def acceptable(data: PolarityData, seed: int) -> Array:
 def families(data: PolarityData, mechanisms: Array) -> list[Candidate]:
     """The mean of each separate group of acceptable mechanisms, the largest first."""
     mechanisms = mechanisms[:: 1 + len(mechanisms) // 3000]
-    rest, found = mechanisms, []
+    rest = mechanisms
+    found: list[Candidate] = []
     while not found or len(rest) >= _LEAST_FAMILY_SHARE * len(mechanisms):
         centre, members = _densest(rest)
         if found and members.sum() < _LEAST_FAMILY_SHARE * len(mechanisms):

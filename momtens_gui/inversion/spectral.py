@@ -22,7 +22,8 @@ class SpectralData:
 
     `observed` is complex, with the path's phase taken out. For a tensor m, `kernels` (depth, sample, 6) predict
     kernels[..., :4] @ m[:4] + i kernels[..., 4:] @ m[4:] at no delay. Weights apply to squared residuals; a sample
-    whose phase is not fitted has a phase weight of 0. `describe` makes the fields of a Solution for a source and its depth.
+    whose phase is not fitted has a phase weight of 0. `describe` makes the fields of a Solution for a source and
+    its depth.
     """
 
     stations: tuple[str, ...]

@@ -85,7 +85,7 @@ def resample(
 def _trials(best: Array, source: Source, rng: np.random.Generator) -> Array:
     """Mechanisms at every scale around the best, a few around its equivalents, and a thin cover of all others."""
     steps = rng.standard_normal((_NEAR_COUNT, search.freedom(source)))
-    lengths = np.radians(np.linspace(*np.cbrt(_NEAR_DEG), _NEAR_COUNT) ** 3)
+    lengths = np.radians(np.linspace(np.cbrt(_NEAR_DEG[0]), np.cbrt(_NEAR_DEG[1]), _NEAR_COUNT) ** 3)
     near = search.moved(best, steps * (lengths / np.linalg.norm(steps, axis=1))[:, None], source)
     twins = tensor.equivalents(np.vstack([best, near[::20]]))[1:].reshape(-1, 6)
     return np.vstack([best, near, twins, search.even_mechanisms(_FAR_COUNT)])

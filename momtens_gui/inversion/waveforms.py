@@ -109,7 +109,7 @@ class WaveformData:
 
     def normal_equations(self, shifts: Array) -> tuple[Array, Array]:
         """The matrices (depth, 6, 6) and right sides (depth, 6) at fixed shift indices (depth, trace)."""
-        depths, traces = np.indices(shifts.shape, sparse=True)
+        depths, traces = np.arange(len(shifts))[:, None], np.arange(shifts.shape[1])
         sums = self.sums[depths, traces, shifts].sum(axis=1)
         matrices = np.empty((len(sums), 6, 6))
         matrices[:, PAIRS[0], PAIRS[1]] = matrices[:, PAIRS[1], PAIRS[0]] = sums[:, 6:]

@@ -77,7 +77,9 @@ def event_of(solution: Solution, project: Path | None = None) -> Event:
         project,
         centroid.delay_s,
         best.residual,
-        *((spread.kagan_deg, spread.depth_km, spread.mw) if spread else (None, None, None)),
+        spread.kagan_deg if spread else None,
+        spread.depth_km if spread else None,
+        spread.mw if spread else None,
         fixed_parts(solution),
     )
 

@@ -93,7 +93,8 @@ class DataCentre:
         near, far = distances_deg
         time = obspy.UTCDateTime(origin.time)
         longitude = (origin.longitude + 180) % 360 - 180
-        query = {"latitude": origin.latitude, "longitude": longitude, "minradius": near, "maxradius": far}
+        query: dict[str, object] = {"latitude": origin.latitude, "longitude": longitude}
+        query |= {"minradius": near, "maxradius": far}
         query |= {"starttime": time, "endtime": time + 1, "channel": codes, "includerestricted": False}
         try:
             reply = self._ask(lambda c, file: c.get_stations(level="channel", format="text", filename=file, **query))

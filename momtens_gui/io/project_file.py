@@ -47,6 +47,11 @@ def results_folder(path: Path) -> Path:
     return other if clashes or other.is_dir() else usual
 
 
+def figures_folder(path: Path) -> Path:
+    """Where the manual's five folders of figures lie."""
+    return results_folder(path) / "RESULTS"
+
+
 def _ignores_case(folder: Path) -> bool:
     existing = next((parent for parent in (folder, *folder.parents) if parent.is_dir()), folder)
     try:

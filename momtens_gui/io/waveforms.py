@@ -48,7 +48,7 @@ def segment_of(trace: Any, name: str) -> Channel | None:
     if samples.dtype.kind not in "iuf" or not len(samples) or not 1e-4 <= stats.sampling_rate <= 1e5:
         return None
     if np.ma.isMaskedArray(samples):
-        samples = samples.astype(float).filled(np.nan)
+        samples = np.ma.filled(samples.astype(float), np.nan)
     network, station, location, code = map(clean_code, (stats.network, stats.station, stats.location, stats.channel))
     return Channel(network, station, location, code, stats.starttime.timestamp, stats.delta, samples, path=name)
 

@@ -66,7 +66,8 @@ def is_ours(path: Path) -> bool:
 
 
 def _figure(scene: Scene, panels: list[Panel]) -> Figure:
-    figure = Figure((scene.width / 72, scene.height / 72), layout="none")
+    figure = Figure((scene.width / 72, scene.height / 72))
+    figure.set_layout_engine("none")
     figure.add_artist(_Sheet(panels, scene.height))
     return figure
 
@@ -119,10 +120,10 @@ class _Sheet(Artist):
 
 
 def _draw_shape(renderer: RendererBase, context: GraphicsContextBase, shape: Shape, to_device: Affine2D) -> None:
-    drawn = np.isfinite(shape.points).all(axis=1)
+    drawn: np.ndarray = np.all(np.isfinite(shape.points), axis=1)
     if not drawn.any():
         return
-    codes = np.where(np.concatenate([[False], drawn[:-1]]), Outline.LINETO, Outline.MOVETO)
+    codes = np.where(np.insert(drawn, 0, False)[:-1], Outline.LINETO, Outline.MOVETO)
     outline = Outline(shape.points[drawn].round(2), codes[drawn])
     outline.should_simplify = shape.fill is None
     context.set_foreground(_rgba(shape.stroke or "ink"), isRGBA=True)

@@ -63,8 +63,10 @@ def mechanism_set(
     height = flow.row_height(-(-len(sources) // columns), min(tallest, caption_pt + 70), tallest)
     for index, box in enumerate(flow.cells(len(sources), columns, height)):
         source, ball = sources[index], box.inset(5, 3, 5, caption_pt)
-        options = {"key": source, "tip": captions.source_tip(source)}
-        focal_sphere.focal_sphere(flow.scene, ball, source.mechanism, projection, solution.polarities, None, **options)
+        tip = captions.source_tip(source)
+        focal_sphere.focal_sphere(
+            flow.scene, ball, source.mechanism, projection, solution.polarities, None, key=source, tip=tip
+        )
         corner = ball.square()
         flow.scene.canvas(box).add(Label(corner.left, corner.top + 4, str(index + 1), 0.5, colour="muted", bold=True))
         layout.caption(flow.scene, box.inset(top=corner.bottom + 2 - box.top), lines[index], 7.3)

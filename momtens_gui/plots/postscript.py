@@ -78,10 +78,10 @@ def _panel(panel: Panel, letters: Letters) -> Iterator[str]:
 
 
 def _shape(shape: Shape) -> str:
-    drawn = np.isfinite(shape.points).all(axis=1)
+    drawn: np.ndarray = np.all(np.isfinite(shape.points), axis=1)
     if not drawn.any():
         return ""
-    goes_on = np.concatenate([[False], drawn[:-1]])[drawn].tolist()
+    goes_on = np.insert(drawn, 0, False)[:-1][drawn].tolist()
     numbers = np.rint(shape.points[drawn] * _UNITS_PER_PT).astype(int).ravel().tolist()
     path = "".join(["%d %d l\n" if line else "%d %d m\n" for line in goes_on]) % tuple(numbers)
     fill = f"{_colour(shape.fill)} F " if shape.fill else ""

@@ -65,7 +65,7 @@ def _hyperbola(scene: Scene, box: Box, fault: Fault) -> None:
     ray = 0.6 * _REACH * np.array([fault.ray @ fault.normal, fault.ray @ fault.slip])
     panel.add(Shape(np.array([(0, 0), ray]), "red", None, 1.1), Markers(ray[None], "triangle", 6, "red"))
     panel.add(
-        Label(*ray, "station", 0.5, colour="red", offset_pt=(0, -9 if ray[1] > 0 else 9)),
+        Label(ray[0], ray[1], "station", 0.5, colour="red", offset_pt=(0, -9 if ray[1] > 0 else 9)),
         Label(_REACH, 0, "normal", 1, colour="muted", offset_pt=(-3, 7)),
         Label(0, _REACH, "slip", 1, colour="muted", offset_pt=(-3, 7)),
     )

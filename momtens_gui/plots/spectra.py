@@ -180,7 +180,7 @@ def _add_pattern(scene: Scene, box: Box, pattern: RadiationPattern, fits: list[S
     panel.add(Shape(joined(grid), "grid", None, 0.5), Shape(circle(), "muted", None, 0.6))
     panel.add(
         *(
-            Label(*(spoke * (1.14, 1.08)), f"{a}°", 0.5, SMALL_PT, "muted")
+            Label(1.14 * spoke[0], 1.08 * spoke[1], f"{a}°", 0.5, SMALL_PT, "muted")
             for a, spoke in zip(azimuths, spokes, strict=True)
         )
     )

@@ -85,7 +85,7 @@ def displacement(record: Record, transfer: Transfer, highest_hz: float, times_s:
 
 
 def displacement_spectrum(record: Record, end_s: float, highest_hz: float) -> tuple[Array, Array]:
-    """Frequencies, and the spectrum in m s of a record up to `end_s`, timed from its first sample and padded by half."""
+    """Frequencies, and the spectrum in m s of a record up to `end_s`, timed from its start and padded by half."""
     kept = replace(record, samples=record.samples[: max(int((end_s - record.start_s) / record.interval_s) + 1, 16)])
     length = fft.next_fast_len(3 * len(kept.samples) // 2, real=True)
     span_s = length * record.interval_s

@@ -128,7 +128,7 @@ def long_periods(record: Record) -> LongPeriods:
 
 
 def band_gains(frequencies_hz: Array, periods_s: Array) -> Array:
-    """A zero-phase filter (period, frequency) around each period, which keeps other periods' noise out of its window."""
+    """A zero-phase filter (period, frequency) around each period, to keep other periods' noise out of its window."""
     distance = np.abs(np.log(np.maximum(frequencies_hz, 1e-9) * periods_s[:, None]))
     return filters.ramp(distance, np.log(_FILTER_EDGE), np.log(_FILTER_FLAT))
 

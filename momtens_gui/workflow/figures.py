@@ -8,14 +8,14 @@ from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.core.project import Project
 from momtens_gui.core.solution import Solution
-from momtens_gui.io.project_file import results_folder
+from momtens_gui.io.project_file import figures_folder
 from momtens_gui.plots import export, gallery
 from momtens_gui.plots.scene import PAPER
 
 
 def write_result_folders(project: Project, solution: Solution, progress: Progress = SILENT) -> list[Path]:
     """Write each figure as METHOD_NAME.ps, in place of those of the method's last build. Returns the files."""
-    results, plots = results_folder(project.path), gallery.plots_of(solution, project.settings.plots)
+    results, plots = figures_folder(project.path), gallery.plots_of(solution, project.settings.plots)
     paths = [results / plot.folder / f"{solution.method}_{plot.file_stem}.ps" for plot in plots]
     try:
         for folder in gallery.FOLDERS:

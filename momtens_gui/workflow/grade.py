@@ -76,8 +76,8 @@ def _mechanism(solution: Solution) -> Iterator[Finding]:
         yield (
             "C",
             (
-                "The mechanism is ambiguous: four fit the amplitudes alike, and the one shown first is no likelier than "
-                "the others. Phases, P waves or polarities can choose among them."
+                "The mechanism is ambiguous: four fit the amplitudes alike, and the one shown first is no likelier "
+                "than the others. Phases, P waves or polarities can choose among them."
             ),
         )
     if len(solution.families) > 1:

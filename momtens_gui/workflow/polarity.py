@@ -32,7 +32,9 @@ def sources(folder: Path) -> dict[str, Path]:
 
 def first_motions(context: Context) -> tuple[FirstMotions | None, FirstMotions | None, tuple[str, ...]]:
     """The polarities as read, those left after smoothing, and notices."""
-    chosen, readings, notices = context.settings.polarities, [], []
+    chosen = context.settings.polarities
+    readings: list[Polarity] = []
+    notices: list[str] = []
     files = [path for use, path in sources(context.folder).items() if chosen.use in ("both", use)]
     for path in [context.folder / chosen.file] if chosen.file and chosen.use != "none" else files:
         found, remarks = read_polarities(path, None if context.origin == NO_ORIGIN else context.origin)

@@ -21,7 +21,6 @@ from momtens_gui.workflow.context import Context
 from momtens_gui.workflow.depths import water_km
 from momtens_gui.workflow.screening import Measured, Selection
 
-KIND = "regional"
 NAME = "regional waveforms"
 LEAST_RECORDS = 3
 _NEAREST_KM = 1.0
@@ -101,6 +100,7 @@ def build(
     traces, weights = {}, {}
     for entry in selection.entries:
         site, seen, own = entry.site, entry.value, kernels[paths[entry.site]]
+        assert seen.samples is not None
         static_s, reach_s = shift_range_s(context, plan, site)
         group = f"{site.station} {'Love' if site.component == 'T' else 'Rayleigh'}"
         values = own.values[COMPONENTS.index(site.component)]

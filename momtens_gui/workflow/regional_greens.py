@@ -48,7 +48,7 @@ def paths_to(context: Context, sites: Iterable[Site]) -> dict[Site, Path]:
     for site in sites:
         choice = own.get(site.station, context.models.source_choice)
         groups[choice, int(site.route.azimuth_deg // _SECTOR_DEG), site.route.distance_km > _FAR_KM].append(site)
-    paths = {}
+    paths: dict[Site, Path] = {}
     for (choice, _, _), members in groups.items():
         if choice == "litho1":
             model = _litho_along(origin.latitude, origin.longitude, tuple(sorted({site.route for site in members})))

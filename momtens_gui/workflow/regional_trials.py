@@ -73,13 +73,12 @@ def run(context: Context, plan: Plan, aligned: bool) -> Trial:
 
 
 def with_best_duration(context: Context, trial: Trial) -> Trial:
-    """The trial with a longer source, if one fits far better. A slight gain would only smooth away the model's errors."""
+    """The trial with a longer source, if one fits far better. A slight gain only smooths the model's errors."""
     if context.settings.half_duration_s is not None:
         return trial
-    at_depth = replace(trial.plan, depths_km=np.array([trial.best.depth_km]))
     longer_s = trial.plan.band.periods_s[0] * np.array(_LONGER_SOURCES)
     halves_s = [trial.plan.half_duration_s, *longer_s[longer_s > trial.plan.half_duration_s].tolist()]
-    plans = (replace(at_depth, half_duration_s=half_s) for half_s in halves_s)
+    plans = (replace(trial.plan, half_duration_s=half_s) for half_s in halves_s)
     misfits = [best_source(context, regional_data.build(context, plan)[1]).residual ** 2 for plan in plans]
     if min(misfits) > _DURATION_GAIN * misfits[0]:
         return trial

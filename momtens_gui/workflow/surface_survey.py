@@ -110,7 +110,8 @@ def _faulty(spectra: Spectra, source: Candidate, timing: Timing, phases: bool) -
     counts = data.by_record(np.ones(len(observed)))
     products = np.abs(observed) ** 2, np.abs(observed * synthetic), np.abs(synthetic) ** 2
     sums = np.array([data.by_record(product) / counts for product in products])
-    ids, reasons = np.array([entry.site.id for entry in entries]), {}
+    ids = np.array([entry.site.id for entry in entries])
+    reasons: dict[str, str] = {}
     for component in "ZT":
         own = np.array([entry.site.component == component for entry in entries])
         reasons |= misfitting(ids[own].tolist(), *sums[:, own])

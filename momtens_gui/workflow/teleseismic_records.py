@@ -22,7 +22,6 @@ from momtens_gui.workflow.context import Context
 from momtens_gui.workflow.screening import Entry, Measured, Selection
 from momtens_gui.workflow.teleseismic_plan import Plan
 
-KIND = "teleseismic"
 PHASE_OF = {"Z": "P", "T": "SH", "R": "SV"}
 DISTANCES_DEG = (30.0, 90.0)
 _CLEAR_SNR = 2.0
@@ -57,7 +56,7 @@ def select(context: Context, plan: Plan, phases: tuple[str, ...] | None = None) 
     measured = context.memo.get(
         "body waves", (context.records, plan, components), lambda: _measure_all(context, plan, components), keep=6
     )
-    return screening.select(context, KIND, components, lambda record, _: measured[record.id])
+    return screening.select(context, "teleseismic", components, lambda record, _: measured[record.id])
 
 
 @lru_cache(maxsize=16)

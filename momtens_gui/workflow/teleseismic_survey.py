@@ -128,9 +128,9 @@ class Survey:
         shifts_s = np.array([t.shifts_s[i] for t, i in zip(data.used, aligned.shifts[:, 0], strict=True)])
         is_p = np.array([timed.trace.phase == "P" for timed in data.used])
         trust = np.maximum(aligned.cross[:, 0], 1e-9 * data.total)
-        p_s, s_s = (np.average(shifts_s[own], weights=trust[own]) if own.any() else None for own in (is_p, ~is_p))
-        late_s = 0.0 if self.context.settings.delay_s is not None else float(s_s if p_s is None else p_s)
-        static_s = 0.0 if s_s is None else float(s_s) - late_s
+        means_s = [float(np.average(shifts_s[own], weights=trust[own])) for own in (is_p, ~is_p) if own.any()]
+        late_s = 0.0 if self.context.settings.delay_s is not None else means_s[0]
+        static_s = 0.0 if is_p.all() else means_s[-1] - late_s
         return replace(trial.estimate, delay_s=trial.estimate.delay_s + late_s, s_static_s=static_s)
 
     def screened(self, trial: Trial) -> Trial:

@@ -91,7 +91,8 @@ def resp():
     )
     return (
         "B050F03     Station:     ABC\nB050F16     Network:     XX\nB052F03     Location:    00\n"
-        "B052F04     Channel:     BHZ\nB052F22     Start date:  2000,001,00:00:00\nB052F23     End date:    No Ending Time\n"
+        "B052F04     Channel:     BHZ\nB052F22     Start date:  2000,001,00:00:00\n"
+        "B052F23     End date:    No Ending Time\n"
         "#\nB053F03     Transfer function type: A\nB053F04     Stage sequence number: 1\n"
         "B053F05     Response in units lookup: M/S - Velocity\nB053F06     Response out units lookup: COUNTS - Counts\n"
         f"B053F07     A0 normalization factor: {A0:e}\nB053F08     Normalization frequency: 1.0\n"
@@ -129,7 +130,8 @@ QUAKEML = b"""<?xml version="1.0"?>
 <longitude><value>20.2</value></longitude></origin>
 <origin publicID="smi:a/2"><time><value>2020-03-01T12:00:00Z</value></time><latitude><value>10</value></latitude>
 <longitude><value>20</value></longitude><depth><value>15000</value></depth>
-<arrival publicID="smi:a/a"><pickID>smi:a/p</pickID><phase>P</phase><azimuth>45</azimuth><distance>50</distance></arrival>
+<arrival publicID="smi:a/a"><pickID>smi:a/p</pickID><phase>P</phase>
+<azimuth>45</azimuth><distance>50</distance></arrival>
 </origin><magnitude publicID="smi:a/m"><mag><value>6.1</value></mag></magnitude>
 <pick publicID="smi:a/p"><waveformID networkCode="XX" stationCode="ABC"/><polarity>negative</polarity></pick>
 </event></eventParameters></q:quakeml>

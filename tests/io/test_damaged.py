@@ -23,7 +23,8 @@ from tests.io.test_project_file import stored_project
 from tests.io.test_responses import PZ_HEADER
 
 ROUNDS = 600
-WORDS = b"nan inf -1 0 1e308 -1e308 1e-320 99999999999999999999 -12345 , ; \" ' # | < > = [ ] {} \0 \xff \xe2\x88\x92".split()
+WORDS = b"nan inf -1 0 1e308 -1e308 1e-320 99999999999999999999 -12345".split()
+WORDS += b", ; \" ' # | < > = [ ] {} \0 \xff \xe2\x88\x92".split()
 WORDS += [b"", b" ", b"\n", b"\t", b"\r"]
 
 

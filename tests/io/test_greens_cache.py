@@ -53,7 +53,8 @@ def test_the_least_recently_used_entry_goes_first(computed, monkeypatch):
     greens_cache.spectra(b)
     for entry in greens_cache.folder().iterdir():
         os.utime(entry, (0, 0))
-    monkeypatch.setattr(greens_cache, "limit_bytes", lambda size=entry.stat().st_size: int(2.5 * size))
+    room = int(2.5 * entry.stat().st_size)
+    monkeypatch.setattr(greens_cache, "limit_bytes", lambda: room)
     for job in (a, c, a, b):
         greens_cache.spectra(job)
     assert computed == [a, b, c, b]

@@ -105,7 +105,8 @@ def test_the_file_is_readable_and_lists_every_setting(saved):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_edited_by_hand(tmp_path, encoding):
-    text = 'format_version = 1\r\ninputs = ["DATA\\\\a"]\r\n\r\n# mine\r\n[settings]\r\nMethod = "Joint"\r\ndelay_s = \u22122,5\r\n'
+    text = 'format_version = 1\r\ninputs = ["DATA\\\\a"]\r\n\r\n# mine\r\n'
+    text += '[settings]\r\nMethod = "Joint"\r\ndelay_s = \u22122,5\r\n'
     text += (
         "[settings.origin]\r\ntime = 2017-11-19 15:09:02.9\r\nlatitude = -21\r\nlongitude = +168\r\ndepth_km = 13\r\n"
     )

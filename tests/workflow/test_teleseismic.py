@@ -60,7 +60,7 @@ def test_a_live_solution_drops_a_station_and_keeps_the_band(solve, model_file):
 
 def test_a_wrong_origin_time_gets_one_message(solve):
     quake, records = simulated("Crete")
-    with pytest.raises(InputError, match="usable records for teleseismic.*check the origin"):
+    with pytest.raises(InputError, match=r"usable records for teleseismic.*check the origin"):
         solve(records, replace(quake.origin, time=quake.origin.time + 250), method="teleseismic")
 
 

@@ -22,7 +22,9 @@ Button = QDialogButtonBox.StandardButton
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
     """A button that Enter does not press."""
-    made = QPushButton(text, autoDefault=False, toolTip=tip)
+    made = QPushButton(text)
+    made.setAutoDefault(False)
+    made.setToolTip(tip)
     made.clicked.connect(lambda: action())
     return made
 

@@ -137,7 +137,7 @@ class CatalogueDialog(Dialog):
         if path := prompts.choose_new_file(
             self, "Export table", Path("catalogue.csv"), {".csv": "CSV", ".gmt": "GMT psmeca"}
         ):
-            events = [self.events[int(key)] for key in self.table.keys()]  # noqa: SIM118
+            events = [self.events[int(key)] for key in self.table.row_keys()]
             write = psmeca_text if path.suffix.lower() == ".gmt" else csv_text
             self.lane.run(lambda _: atomic.write_bytes(path, write(events).encode()), failed=self.complain)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
@@ -90,7 +91,7 @@ class UnitsForm(Form):
         self.remark.setText(" ".join(words))
 
 
-def _listed(words: list[str]) -> str:
+def _listed(words: Sequence[str]) -> str:
     return " or ".join(sorted(set(words)))
 
 

@@ -35,7 +35,7 @@ class ExamplesDialog(Dialog):
         self.folder.set_value(str(preferences.projects_folder() / "examples"))
         self.examples.chosen.connect(self._describe)
         self.examples.doubleClicked.connect(self.accept)
-        self.examples.select(self.examples.keys()[:1])
+        self.examples.select(self.examples.row_keys()[:1])
 
     def _describe(self) -> None:
         note = (shipped("projects_example") / (self.examples.first_selected() or "")).with_name("SYNTHETIC.txt")

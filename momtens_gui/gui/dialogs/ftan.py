@@ -105,7 +105,7 @@ class FtanDialog(Dialog):
         self._show_record()
 
     def _follow_selection(self) -> None:
-        keys, current, station = self.records.keys(), self.records.first_selected(), self.state.selected_station
+        keys, current, station = self.records.row_keys(), self.records.first_selected(), self.state.selected_station
         if self._wanted in keys:
             self._wanted, record = None, self._wanted
         elif current is not None and station in (None, station_of(current)):

@@ -42,7 +42,10 @@ class HelpDialog(Dialog):
         self.resize(1080, 680)
         found = {path.stem: path for path in sorted(shipped("docs").glob("*.md"))}
         self._pages = {name: found[name] for name in (*_FIRST_PAGES, *found) if name in found}
-        self.contents = QListWidget(wordWrap=True, maximumWidth=210, spacing=3)
+        self.contents = QListWidget()
+        self.contents.setWordWrap(True)
+        self.contents.setMaximumWidth(210)
+        self.contents.setSpacing(3)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for path in self._pages.values():
             self.contents.addItem(path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "))

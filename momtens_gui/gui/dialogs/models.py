@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -55,7 +55,7 @@ class ModelsDialog(SettingsDialog):
             self.lane.run(partial(preview.sites, state.session, self.draft, "ZRT"), self._list_stations, self.complain)
 
     def _lay_out(self) -> None:
-        targets = {
+        targets: dict[str, tuple[Callable[[], object], str]] = {
             "Source": (partial(self._assign, [SOURCE]), "the epicentral zone"),
             "Selected": (lambda: self._assign(self.places.selected()), "the places selected on the right"),
             "All stations": (partial(self._assign_all, source=False), "every station and path"),

@@ -53,8 +53,8 @@ class NewProjectDialog(Dialog):
         self._inputs: tuple[Path, ...] = ()
         self._data = EventData()
         self._suggested = ""
-        self.create = self.buttons.button(Button.Ok)
-        self.create.setText("Create")
+        self.create_button = self.buttons.button(Button.Ok)
+        self.create_button.setText("Create")
         self.sets = Table({"Data set": "", "Holds": ""})
         self.summary = plain_label(role="hint")
         self.origin, self.units = OriginForm(self), UnitsForm()
@@ -100,7 +100,7 @@ class NewProjectDialog(Dialog):
         return form
 
     def _enable(self) -> None:
-        for widget in (self.create, self.origin, self.units):
+        for widget in (self.create_button, self.origin, self.units):
             widget.setEnabled(not self.lane.busy)
 
     def _found(self, sets: list[DataSet]) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from momtens_gui.core.settings import MANUAL_GRID, GridSettings, Steps
@@ -33,14 +35,16 @@ class ParameterSpaceDialog(SettingsDialog):
             field.row.insertWidget(len(field.numbers), self._ends[name])
             self.add(form, f"{label} ({unit})", f"grid.{name}", field).changed.connect(self._count)
         for title, number in zip(("Start", "Step", "N Step"), field.numbers, strict=True):
-            titles.addWidget(QLabel(title, minimumWidth=number.sizeHint().width()))
+            heading = QLabel(title)
+            heading.setMinimumWidth(number.sizeHint().width())
+            titles.addWidget(heading)
         titles.addStretch()
         form.note(
             "Half the range of strike and slip covers every mechanism, since the symmetric ones are searched too. "
             "The depths hold for every method; left blank, they lie around the origin and widen as needed."
         )
         presets = QHBoxLayout()
-        self.presets = {name: button(name, lambda name=name: self._take(PRESETS[name])) for name in PRESETS}
+        self.presets = {name: button(name, partial(self._take, PRESETS[name])) for name in PRESETS}
         for each in self.presets.values():
             presets.addWidget(each)
         presets.addStretch()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
@@ -112,10 +113,10 @@ class PolarityDialog(SettingsDialog):
         if record is None:
             return
         signs = dict(self.draft.polarities.picks) | {record: sign}
-        picks = tuple((name, signs[name]) for name in sorted(signs) if signs[name])
+        picks: Any = tuple((name, signs[name]) for name in sorted(signs) if signs[name])
         self.draft = replace(self.draft, polarities=replace(self.draft.polarities, picks=picks))
         self._fill_records()
-        keys = self.records.keys()
+        keys = self.records.row_keys()
         self.records.select([keys[min(keys.index(record) + 1, len(keys) - 1)]])
         self._update()
 

@@ -178,7 +178,7 @@ class RecordsDialog(SettingsDialog):
 
 
 def _row(record: str, verdict: Verdict, note: str) -> tuple[Cell, ...]:
-    route = verdict.site and verdict.site.route
+    route = verdict.site.route if verdict.site else None
     words = note if verdict.used else verdict.remark
     if verdict.doubled and "double" not in words:
         words = "; ".join(filter(None, (words, "doubled, and in use" if verdict.used else "doubled")))

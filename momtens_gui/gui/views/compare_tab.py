@@ -37,7 +37,8 @@ class CompareTab(FigureTab):
         self._fitted_to: Solution | None = None
         self._project_path = state.project and state.project.path
         self.other: Solution | None = None
-        self.preferred = QComboBox(toolTip="The project's answer: it is exported, reported and put in catalogues")
+        self.preferred = QComboBox()
+        self.preferred.setToolTip("The project's answer: it is exported, reported and put in catalogues")
         self.preferred.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.preferred.currentIndexChanged.connect(self._prefer)
         self.add_control(QLabel("Preferred"))
@@ -45,7 +46,8 @@ class CompareTab(FigureTab):
         self.text = QPlainTextEdit(tabChangesFocus=True)
         self.text.setPlaceholderText("Type strike, dip, rake and perhaps a depth in km, or paste a CMTSOLUTION")
         self.text.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 12)
-        self.fit_button = QPushButton("Show its fit", toolTip="Fit this source, at its best moment, to the same data")
+        self.fit_button = QPushButton("Show its fit")
+        self.fit_button.setToolTip("Fit this source, at its best moment, to the same data")
         self.fit_button.clicked.connect(self._read)
         self.clear_button = QPushButton("Clear")
         self.clear_button.clicked.connect(self._clear)

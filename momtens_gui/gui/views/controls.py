@@ -20,7 +20,8 @@ def _edit_style(state: ProjectState, text: str, **changes: Any) -> None:
 
 class ProjectionBox(QComboBox):
     def __init__(self, state: ProjectState) -> None:
-        super().__init__(toolTip="The projection of every focal sphere (lower hemisphere)")
+        super().__init__()
+        self.setToolTip("The projection of every focal sphere (lower hemisphere)")
         self._state = state
         self.addItems(["stereographic", "equal-area"])
         self.currentTextChanged.connect(self._edit)
@@ -37,7 +38,12 @@ class ProjectionBox(QComboBox):
 
 class ResidualRangeBox(QDoubleSpinBox):
     def __init__(self, state: ProjectState) -> None:
-        super().__init__(prefix="Residual range ", decimals=3, minimum=0.001, maximum=1.0, keyboardTracking=False)
+        super().__init__()
+        self.setPrefix("Residual range ")
+        self.setDecimals(3)
+        self.setMinimum(0.001)
+        self.setMaximum(1.0)
+        self.setKeyboardTracking(False)
         self._state = state
         self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
         self.setToolTip("Only directions whose residual is within this of the least are coloured (no unit)")
@@ -55,7 +61,11 @@ class ResidualRangeBox(QDoubleSpinBox):
 
 class BestCountBox(QSpinBox):
     def __init__(self, state: ProjectState) -> None:
-        super().__init__(prefix="N = ", minimum=1, maximum=200, keyboardTracking=False)
+        super().__init__()
+        self.setPrefix("N = ")
+        self.setMinimum(1)
+        self.setMaximum(200)
+        self.setKeyboardTracking(False)
         self._state = state
         self.setToolTip("How many of the best mechanisms are kept and shown")
         self.valueChanged.connect(self._edit)
@@ -74,7 +84,8 @@ class BestCountBox(QSpinBox):
 
 class PeriodBox(QComboBox):
     def __init__(self, state: ProjectState) -> None:
-        super().__init__(toolTip="The period of the radiation pattern, in s")
+        super().__init__()
+        self.setToolTip("The period of the radiation pattern, in s")
         self._state = state
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.currentIndexChanged.connect(self._edit)
@@ -101,7 +112,8 @@ class StationButton(QPushButton):
     """Switches the selected station off or on."""
 
     def __init__(self, state: ProjectState, editor: Editor) -> None:
-        super().__init__(toolTip="Switch the selected station for every kind of data")
+        super().__init__()
+        self.setToolTip("Switch the selected station for every kind of data")
         self._state, self._editor = state, editor
         self.setStyleSheet("padding: 3px 10px")
         self.clicked.connect(self._toggle)

@@ -123,8 +123,9 @@ class Editor(QObject):
             view.highlight(partial(_is_of, station) if station else None)
 
     def _follow_folder(self) -> None:
-        for view in self._views if self._state.project else ():
-            view.default_folder = self._state.project.folder
+        if self._state.project is not None:
+            for view in self._views:
+                view.default_folder = self._state.project.folder
 
 
 def _is_of(station: str, key: Any) -> bool:

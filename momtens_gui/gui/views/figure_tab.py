@@ -32,7 +32,9 @@ class FigureTab(QWidget):
         self._wanted = ""
         self.chooser = QTabBar(drawBase=False, expanding=False)
         self.chooser.currentChanged.connect(self._chosen)
-        self.save_button = QToolButton(autoRaise=True, toolTip="Save this figure as PDF, PostScript, SVG or PNG")
+        self.save_button = QToolButton()
+        self.save_button.setAutoRaise(True)
+        self.save_button.setToolTip("Save this figure as PDF, PostScript, SVG or PNG")
         self.save_button.setAccessibleName("Save figure")
         self.save_button.clicked.connect(view.ask_to_save)
         self.bar = QHBoxLayout()

@@ -31,9 +31,11 @@ class _Records(QAbstractTableModel):
 
     def show(self, rows: list[RecordRow]) -> None:
         column, descending = self._order
-        known = sorted(
-            (r for r in rows if r.values[column] is not None), key=lambda r: r.values[column], reverse=descending
-        )  # type: ignore[arg-type,return-value]
+
+        def cell(row: RecordRow) -> Any:
+            return row.values[column]
+
+        known = sorted((row for row in rows if cell(row) is not None), key=cell, reverse=descending)
         self.beginResetModel()
         self.rows = known + [row for row in rows if row.values[column] is None]
         self.endResetModel()
@@ -85,7 +87,10 @@ def _alignment(column: int) -> Qt.AlignmentFlag:
 
 class RecordsTab(QTableView):
     def __init__(self, state: ProjectState, editor: Editor) -> None:
-        super().__init__(showGrid=False, alternatingRowColors=True, wordWrap=False)
+        super().__init__()
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
         self._state, self._editor = state, editor
         self.records = _Records(editor, self)
         self.setModel(self.records)

@@ -25,7 +25,8 @@ class SolutionPanel(QWidget):
         super().__init__(parent)
         self._state = state
         self._drawn: Any = None
-        self.methods = QComboBox(toolTip="Which of the project's solutions is on show")
+        self.methods = QComboBox()
+        self.methods.setToolTip("Which of the project's solutions is on show")
         self.methods.activated.connect(self._show_method)
         self.ball = Editor(state, self).view()
         self.ball.setFixedHeight(_BALL_HEIGHT_PX)

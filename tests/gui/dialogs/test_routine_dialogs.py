@@ -63,7 +63,7 @@ def test_the_catalogue_sorts_follows_the_map_and_opens_a_project(qtbot, monkeypa
     settle(qtbot, dialog.lane)
     assert "14 events" in dialog.status.text() and "Moshou" in dialog.status.text()
     dialog.table.horizontalHeader().setSortIndicator(4, Qt.SortOrder.DescendingOrder)
-    assert dialog.table.texts(dialog.table.keys()[0])[1] == "Karpathos"
+    assert dialog.table.texts(dialog.table.row_keys()[0])[1] == "Karpathos"
     dialog.map.activated.emit(0)
     assert dialog.table.texts(dialog.table.first_selected())[1] == "Kozani" and "no project" in dialog.problem.text()
     monkeypatch.setattr(prompts, "choose_new_file", lambda *_: tmp_path / "deepest.csv")

@@ -31,7 +31,7 @@ def test_every_setting_has_a_field_and_ok_alone_changes_nothing(solved):
     before, bound = solved.state.settings, set()
     for name in (*SETTINGS_DIALOGS, "records", "models"):
         dialog = solved.run(name)
-        bound |= dialog.fields.keys()
+        bound |= dialog.fields.row_keys()
         solved.accept(dialog)
         assert solved.state.settings == before, name
     in_lists = {"origin", "model", "source_model", "station_models", "stations_off", "edits", "polarities.picks"}
@@ -58,7 +58,7 @@ def test_event_changes_the_origin_and_the_units(solved):
 def test_records_are_removed_and_added(solved):
     everything = solved.state.solution.records_used
     dialog = solved.run("records")
-    assert dialog.used.keys() == sorted(everything)
+    assert dialog.used.row_keys() == sorted(everything)
     dialog.used.select(everything[:2])
     solved.wait()
     assert dialog.preview.shown.title == everything[0]
@@ -68,7 +68,7 @@ def test_records_are_removed_and_added(solved):
     solved.click(dialog.apply_button)
     assert dialog.apply_button.text() == "Project" and solved.state.solution.records_used == everything[2:]
     solved.click(dialog.moves["Del All"])
-    assert dialog.used.keys() == []
+    assert dialog.used.row_keys() == []
     dialog.available.select(everything[:12])
     solved.click(dialog.moves["Add Sel"])
     assert solved.accept(dialog).records_used == everything[:12]
@@ -116,7 +116,7 @@ def test_spectral_discretization_gives_the_manuals_table(solved):
         ("150", "250"): ["156.785", "8", "248.242"],
         ("130", "220"): ["135.405", "9", "212.779"],
     }
-    records = dialog.results.keys()[: len(manual)]
+    records = dialog.results.row_keys()[: len(manual)]
     for record, typed in zip(records, manual, strict=True):
         dialog.ranges.select([record])
         solved.type(dialog.own_range, *typed)
@@ -127,7 +127,7 @@ def test_spectral_discretization_gives_the_manuals_table(solved):
     solved.type(dialog.fields["spectra.phase_from_s"], "200")
     solved.choose(dialog.fields["spectra.fft_points"], 65536)
     solved.click(dialog.get)
-    counts = {record: int(dialog.results.texts(record)[2]) for record in dialog.results.keys()}
+    counts = {record: int(dialog.results.texts(record)[2]) for record in dialog.results.row_keys()}
     solution = solved.accept(dialog)
     assert max(counts.values()) == 30 and counts == {f.site.id: len(f.periods_s) for f in solution.spectra if f.used}
     assert min(fit.periods_s[fit.phased].min(initial=999) for fit in solution.spectra) >= 200
@@ -195,10 +195,10 @@ def test_polarity_smoothing_sources_and_picks_reach_the_solution(solved):
     dialog = solved.run("polarity")
     solved.choose(dialog.fields["polarities.smoothing_deg"], 0.0)
     solved.wait()
-    read = len(dialog.motions.keys())
+    read = len(dialog.motions.row_keys())
     solved.choose(dialog.fields["polarities.smoothing_deg"], 20.0)
     solved.wait()
-    smoothed = len(dialog.motions.keys())
+    smoothed = len(dialog.motions.row_keys())
     assert len(solved.accept(dialog).polarities.sign) == smoothed < read
     assert tensor.kagan_deg(solved.state.solution.best.mechanism, TRUTH) < 10
 
@@ -206,7 +206,7 @@ def test_polarity_smoothing_sources_and_picks_reach_the_solution(solved):
     solved.choose(dialog.fields["polarities.use"], "none")
     solved.choose(dialog.fields["polarities.smoothing_deg"], 0.0)
     solved.type(dialog.fields["polarities.source_vp_km_s"], "8")
-    records = dialog.records.keys()[:3]
+    records = dialog.records.row_keys()[:3]
     assert dialog.onset.shown.title == records[0]
     for sign in (1, -1, 1):
         solved.click(dialog.pickers[sign])
@@ -259,7 +259,7 @@ def test_body_waves_sets_phases_band_and_a_records_shift(user, copy_example):
     for name in ("SH", "SV"):
         dialog.fields["body_waves.phases"].boxes[name].setChecked(False)
     user.type(dialog.fields["body_waves.periods_s"], "8", "60")
-    record = next(key for key in dialog.records.table.keys() if key.endswith("Z"))
+    record = next(key for key in dialog.records.table.row_keys() if key.endswith("Z"))
     dialog.records.table.select([record])
     user.type(dialog.records.shift, "−1,5")
     user.click(dialog.records.set_button)

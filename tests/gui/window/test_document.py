@@ -180,7 +180,7 @@ def test_a_folder_of_polarities_alone_makes_a_project(user, example, tmp_path):
     user.files.append(tmp_path / "motions")
     user.accept(user.run("new"))
     assert user.build().method == "polarity"
-    assert user.run("polarity").motions.keys()
+    assert user.run("polarity").motions.row_keys()
 
 
 def test_exports_hold_the_solution_and_a_stale_one_is_asked_about(solved, tmp_path):

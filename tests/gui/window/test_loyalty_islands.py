@@ -17,7 +17,7 @@ def test_from_the_raw_records_to_the_report(user, event, tmp_path):
     user.state.writes_figures = True
     user.files.append(event)
     dialog = user.run("new")
-    assert "117 stations" in dialog.summary.text() and len(dialog.sets.keys()) == 2
+    assert "117 stations" in dialog.summary.text() and len(dialog.sets.row_keys()) == 2
     user.accept(dialog)
     project = user.state.project
     assert project.path.is_relative_to(tmp_path)
@@ -74,12 +74,12 @@ def test_the_manuals_css_database_with_its_doubled_record(user, event, tmp_path)
     assert tensor.kagan_deg(first.best.mechanism, GLOBAL_CMT) < 22
 
     dialog = user.run("records")
-    kept, double = (key for key in dialog.available.keys() if "ANMO" in key and "LHZ" in key)
+    kept, double = (key for key in dialog.available.row_keys() if "ANMO" in key and "LHZ" in key)
     assert all("double" in dialog.available.texts(key)[-1] for key in (kept, double))
-    assert kept in dialog.used.keys() and double not in dialog.used.keys()
+    assert kept in dialog.used.row_keys() and double not in dialog.used.row_keys()
     dialog.used.select([kept])
     user.click(dialog.moves["Del Sel"])
-    assert double in dialog.used.keys()
+    assert double in dialog.used.row_keys()
     used = user.accept(dialog).records_used
     assert double in used and kept not in used
 

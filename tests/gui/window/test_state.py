@@ -3,7 +3,6 @@ import threading
 from dataclasses import replace
 
 import pytest
-from click.testing import CliRunner
 
 from momtens_gui.cli import main
 from momtens_gui.core import tensor
@@ -29,7 +28,7 @@ def hold_full_builds(session, monkeypatch):
     return begun, release
 
 
-def test_an_edit_gives_a_quick_solution_and_then_the_command_lines(solved, example):
+def test_an_edit_gives_a_quick_solution_and_then_the_command_lines(solved, example, capsys):
     state, seen = solved.state, []
     state.solution_changed.connect(lambda: seen.append((state.provisional, state.solution)))
     state.edit(state.settings.with_station("SY.S03", False), "Switch off")
@@ -39,8 +38,8 @@ def test_an_edit_gives_a_quick_solution_and_then_the_command_lines(solved, examp
     assert provisional and quick.uncertainty is None and "SY.S03" not in stations(quick)
     assert not still and not state.stale and full.uncertainty is not None
     solved.run("save")
-    printed = CliRunner().invoke(main, ["invert", str(example), "--json", "--no-figures"])
-    numbers = json.loads(printed.stdout)
+    assert main(["invert", str(example), "--json", "--no-figures"]) == 0
+    numbers = json.loads(capsys.readouterr().out)
     assert numbers["m0_nm"] == pytest.approx(full.best.m0_nm, rel=1e-4)
     assert numbers["depth_km"] == pytest.approx(full.best.depth_km, abs=0.01)
     assert numbers["planes"][0] == pytest.approx(full.best.planes[0], abs=0.06)
@@ -78,10 +77,10 @@ def test_an_edit_during_a_build_wins_over_it(solved, monkeypatch):
     state.edit(state.settings.with_station("SY.S03", False), "Switch off")
     solved.qtbot.waitUntil(lambda: not state.stale, timeout=60_000)
     shown = []
-    state.solution_changed.connect(lambda: shown.append(stations(state.solution)))
+    state.solution_changed.connect(lambda: shown.append(state.solution))
     release.set()
     solved.wait()
-    assert shown and all("SY.S03" not in each for each in shown)
+    assert shown and all("SY.S03" not in stations(each) for each in shown)
     assert "SY.S03" not in stations(state.project.solution)
 
 
