@@ -254,7 +254,7 @@ class SceneView(QGraphicsView):
         drag.moved |= abs(point[0] - drag.start[0]) + abs(point[1] - drag.start[1]) > 2
         if not drag.moved:
             return
-        panel, handle = self.sheet.shown(drag.hit.index), drag.hit.handle
+        panel, handle = self.sheet.panel_at(drag.hit.index), drag.hit.handle
         if handle:
             line = handle_line(panel, handle.axis, self._inside(drag, point)[handle.axis == "y"])
             self._preview(Shape(line, "orange", None, 1.5), f"{self._value(drag, point):.4g}", point)
@@ -278,16 +278,16 @@ class SceneView(QGraphicsView):
                 self.picked.emit(hit.key)
         elif hit.handle:
             self.dragged.emit(hit.handle.key, self._value(drag, point))
-        elif (panel := self.sheet.shown(hit.index)).slide:
+        elif (panel := self.sheet.panel_at(hit.index)).slide:
             self.slid.emit(panel.key, self._value(drag, point))
 
     def _inside(self, drag: _Drag, point: tuple[float, float]) -> tuple[float, float]:
-        box = self.sheet.shown(drag.hit.index).box
+        box = self.sheet.panel_at(drag.hit.index).box
         return min(max(point[0], box.left), box.right), min(max(point[1], box.top), box.bottom)
 
     def _value(self, drag: _Drag, point: tuple[float, float]) -> float:
         """Where a handle has been dragged to, or how far a shape has been slid."""
-        panel, handle = self.sheet.shown(drag.hit.index), drag.hit.handle
+        panel, handle = self.sheet.panel_at(drag.hit.index), drag.hit.handle
         if handle:
             return panel.to_data(*self._inside(drag, point))[handle.axis == "y"]
         return panel.to_data(*point)[0] - panel.to_data(*drag.start)[0]
@@ -299,6 +299,6 @@ class SceneView(QGraphicsView):
     def _cursor(self, hit: Hit | None) -> Qt.CursorShape:
         if hit and hit.handle:
             return Qt.CursorShape.SplitHCursor if hit.handle.axis == "x" else Qt.CursorShape.SplitVCursor
-        if hit and self.sheet.shown(hit.index).slide:
+        if hit and self.sheet.panel_at(hit.index).slide:
             return Qt.CursorShape.SizeHorCursor
         return Qt.CursorShape.PointingHandCursor if hit and hit.key is not None else Qt.CursorShape.ArrowCursor

@@ -97,7 +97,7 @@ class Sheet(QGraphicsItem):
             if reaches(part):
                 yield from (((outer, inner), panel) for inner, panel in enumerate(panels_of([part])) if reaches(panel))
 
-    def shown(self, index: Index) -> Panel:
+    def panel_at(self, index: Index) -> Panel:
         """A panel as it is zoomed."""
         whole = self._whole(index)
         if index not in self._zooms:
@@ -107,7 +107,7 @@ class Sheet(QGraphicsItem):
 
     def drawing(self, index: Index) -> Drawing:
         if index not in self._drawings:
-            self._drawings[index] = draw(self.shown(index))
+            self._drawings[index] = draw(self.panel_at(index))
         return self._drawings[index]
 
     def move_view(self, index: Index, old: tuple[float, float], new: tuple[float, float], factor: float = 1.0) -> None:
@@ -135,7 +135,7 @@ class Sheet(QGraphicsItem):
         """A handle, else the nearest target, else the topmost panel that has a key or a zoom."""
         near = {i: p for i, p in self._panels_between(y, y) if p.box.inset(*[-_GRIP_PT] * 4).holds(x, y)}
         for index in reversed(near):
-            panel, drawing = self.shown(index), self.drawing(index)
+            panel, drawing = self.panel_at(index), self.drawing(index)
             for handle in drawing.handles:
                 if abs(_position_pt(panel, handle) - (x if handle.axis == "x" else y)) <= _GRIP_PT:
                     return Hit(index, panel.key, handle.tip, handle)
@@ -177,7 +177,7 @@ class Sheet(QGraphicsItem):
 
     def _screen_marks(self, index: Index) -> Iterator[Shape]:
         """Handles and the marks of the selection, which exported figures do not have."""
-        panel, drawing = self.shown(index), self.drawing(index)
+        panel, drawing = self.panel_at(index), self.drawing(index)
         for handle in drawing.handles:
             line = handle_line(panel, handle.axis, _position_pt(panel, handle))
             if panel.box.inset(-1, -1, -1, -1).holds(*line[0]):
