@@ -147,7 +147,8 @@ class Record:
 
     The response comes off in one step with each method's own filter (processing.filters), which is stable where
     removing it first is not. Times count from the origin. `gaps` are spans that were bridged, and `clipped` spans in
-    which the sensor saturated. `suspicion` is a fault of the sensor that shows without any fit.
+    which the sensor saturated. `suspicion` is a fault of the sensor that shows without any fit. `if_swapped` are
+    the shares of R and T that would make this record if the sensor's two horizontals were exchanged.
     """
 
     site: Site
@@ -158,6 +159,7 @@ class Record:
     gaps: tuple[Span, ...] = ()
     clipped: tuple[Span, ...] = ()
     suspicion: str | None = None
+    if_swapped: tuple[float, float] | None = None
 
     @property
     def id(self) -> str:

@@ -46,6 +46,7 @@ QToolBar {{ border: none; border-bottom: 1px solid {line}; padding: 3px 6px; spa
 QToolBar::separator {{ background: {line}; width: 1px; margin: 8px 6px; }}
 QToolBar QToolButton {{ border: none; border-radius: 6px; padding: 3px 7px; }}
 QToolBar QToolButton:hover {{ background: {tint}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QStatusBar {{ border-top: 1px solid {line}; }}
 QStatusBar::item {{ border: none; }}
 QGroupBox {{ font-weight: 600; border: 1px solid {line}; border-radius: 6px; margin-top: 1.5em; }}

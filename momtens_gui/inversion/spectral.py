@@ -23,7 +23,7 @@ class SpectralData:
     `observed` is complex, with the path's phase taken out. For a tensor m, `kernels` (depth, sample, 6) predict
     kernels[..., :4] @ m[:4] + i kernels[..., 4:] @ m[4:] at no delay. Weights apply to squared residuals; a sample
     whose phase is not fitted has a phase weight of 0. `describe` makes the fields of a Solution for a source and
-    its depth.
+    its depth. With `free_delay`, each mechanism moves on from `delay_s` to the nearest delay that suits it.
     """
 
     stations: tuple[str, ...]
@@ -37,6 +37,7 @@ class SpectralData:
     delay_s: float = 0.0
     describe: Callable[[Candidate, float], dict[str, Any]] | None = None
     kind: str = "spectra"
+    free_delay: bool = False
 
     @property
     def phased(self) -> Array:
@@ -79,6 +80,10 @@ class SpectralData:
         summing, observing, phasing, observed_phases = self._summing
         turn = observed_phases - np.arctan2(odd[self.phased], even[self.phased]) / np.float32(np.pi)
         turn -= 2 * np.rint(turn / 2)
+        if self.free_delay and len(turn):
+            slopes = (1 / self.periods_s[self.phased]).astype(np.float32)
+            weighted = self.phase_weights[self.phased].astype(np.float32) * slopes
+            turn -= np.outer(slopes, weighted @ turn / (weighted @ slopes))
         size = np.abs(np.sqrt(self.amplitude_weights) * self.observed).max()
         power, cross = (summing @ energy).astype(float), (observing @ np.sqrt(energy)).astype(float)
         return power * scale**2, cross * (scale * size), (phasing @ (turn * turn)).astype(float)

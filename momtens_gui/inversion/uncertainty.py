@@ -1,8 +1,10 @@
-"""How far the answer moves when the stations are resampled, or left out one by one."""
+"""Which other sources the data allow: those of resampled stations, and those that fit all stations nearly as well."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,24 +17,59 @@ from momtens_gui.inversion import search
 from momtens_gui.inversion.dataset import Objective
 
 _NEAR_COUNT = 900
-_FAR_COUNT = 500
-_NEAR_DEG = (0.4, 35.0)
+_FAR_COUNT = 800
+_NEAR_DEG = (0.03, 35.0)
+_SHELLS_DEG = (0.5, 1, 2, 3, 5, 7, 10, 14, 19, 25, 30, 35, 45, 60, 75, 90)
 _DEPTH_OFFSETS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 27, 40])
 
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """The solutions of the resamples, as changes from that of all stations, and each station's influence.
-
-    `rivals` pairs the angle in degrees to every trial mechanism with its least residual over the depths.
-    """
+    """Equally likely solutions, and how far each lies from the best in mechanism, depth and magnitude."""
 
     mechanisms: Array
     kagan_deg: Array
     depth_km: Array
     mw: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """The fit to all stations at each depth and trial mechanism. Angles, depths and magnitudes count from the best."""
+
+    mechanisms: Array
+    kagan_deg: Array
+    depth_km: Array
+    mw: Array
+    residuals: Array
+
+    def likely(self, freedoms: float, least_residual: float, count: int = 400) -> Spread:
+        """Even draws from the posterior, for `freedoms` independent errors of unknown size.
+
+        That size is at least `least_residual`, since a few stations can be fitted more closely than they deserve.
+        """
+        misfits = np.log(self.residuals**2 + least_residual**2)
+        widths = np.gradient(self.depth_km) if len(self.depth_km) > 1 else np.ones(1)
+        weights = np.exp(-freedoms / 2 * (misfits - misfits.min())) * np.outer(widths, self._volumes)
+        order = np.argsort(self.kagan_deg)
+        total = np.cumsum(weights.T[order])
+        trial, depth = np.divmod(np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1]), len(widths))
+        trial = order[trial]
+        return Spread(self.mechanisms[trial], self.kagan_deg[trial], self.depth_km[depth], self.mw[depth, trial])
+
+    @cached_property
+    def _volumes(self) -> Array:
+        """The share of all orientations that each trial stands for, since they crowd around the best."""
+        shells = np.digitize(self.kagan_deg, _SHELLS_DEG)
+        radians = np.radians([0, *_SHELLS_DEG])
+        within = np.append(4 * (radians - np.sin(radians)) / np.pi, 1.0)
+        return np.diff(within)[shells] / np.bincount(shells)[shells]
+
+
+class Resampled(NamedTuple):
+    spread: Spread
+    landscape: Landscape
     influences: tuple[Influence, ...]
-    rivals: Array
 
 
 def resample(
@@ -42,7 +79,7 @@ def resample(
     ambiguous: bool,
     settings: UncertaintySettings,
     progress: Progress = SILENT,
-) -> Spread:
+) -> Resampled:
     """Solve again with random station weights (the Bayesian bootstrap), among mechanisms that crowd around the best.
 
     If the four equivalents are `ambiguous`, angles are those to the nearest of them.
@@ -56,29 +93,31 @@ def resample(
     indices = np.unique(np.clip(indices, 0, len(objective.depths_km) - 1))
     rows = np.arange(len(counts))
 
-    def at_depth(index: int) -> tuple[Array, Array, Array, Array]:
+    def at_depth(index: int) -> tuple[Array, ...]:
         residuals, moments = objective.resampled(trials, index, counts)
         winners = residuals.argmin(axis=1)
-        return winners, residuals[rows, winners], moments[rows, winners], residuals[0]
+        return winners, residuals[rows, winners], moments[rows, winners], residuals[0], moments[0]
 
     found = parallel_map(at_depth, indices.tolist(), progress, "Resampling the stations")
-    winners, residuals, moments, everyone = map(np.array, zip(*found, strict=True))
+    winners, residuals, moments, whole_residuals, whole_moments = map(np.array, zip(*found, strict=True))
     level = residuals.argmin(axis=0)
     chosen, depths_km = winners[level, rows], _vertices(objective.depths_km[indices], residuals, level)
-    magnitudes = np.log10(np.maximum(moments[level, rows], 1e-6 * (best.m0_nm or 1.0))) / 1.5
+    least_nm = 1e-6 * (best.m0_nm or 1.0)
+    magnitudes, whole_magnitudes = (
+        np.log10(np.maximum(m, least_nm)) / 1.5 for m in (moments[level, rows], whole_moments)
+    )
     twins = tensor.equivalents(trials) if ambiguous else trials[None]
-    angles = tensor.kagan_deg(twins, trials[chosen[0]])
+    angles = tensor.kagan_deg(twins, trials[0])
     nearest = twins[angles.argmin(axis=0), np.arange(len(trials))]
-    changes = np.array([angles.min(axis=0)[chosen], depths_km - depths_km[0], magnitudes - magnitudes[0]])
+    moved_deg = tensor.kagan_deg(twins[:, chosen], trials[chosen[0]]).min(axis=0)
+    changes = np.array([moved_deg, depths_km - depths_km[0], magnitudes - magnitudes[0]])
     drawn, single = slice(1, 1 + settings.resamples), changes[:, 1 + settings.resamples :].T.tolist()
     influences = [Influence(station, *change) for station, change in zip(named, single, strict=True)]
-    return Spread(
-        nearest[chosen[drawn]],
-        changes[0, drawn],
-        changes[1, drawn],
-        changes[2, drawn],
+    depth_changes = objective.depths_km[indices] - (best.depth_km or 0.0)
+    return Resampled(
+        Spread(nearest[chosen[drawn]], changes[0, drawn], changes[1, drawn], changes[2, drawn]),
+        Landscape(nearest, angles.min(axis=0), depth_changes, whole_magnitudes - magnitudes[0], whole_residuals),
         tuple(sorted(influences, key=lambda each: -each.kagan_deg)),
-        np.column_stack([angles.min(axis=0), everyone.min(axis=0)]),
     )
 
 

@@ -178,9 +178,13 @@ def _radial_transverse(horizontals: list[tuple[Record, float]], channel: Channel
     if len(times_s) < 16:
         raise _Unusable("the two horizontals do not overlap in time")
     second = _through(filters.resampled(b.samples, b.interval_s, times_s - b.start_s), a.interval_s, b, a.response)
-    radial, transverse = np.linalg.inv(np.column_stack([np.cos(angles), np.sin(angles)])) @ [a.samples[shared], second]
+    axes = np.column_stack([np.cos(angles), np.sin(angles)])
+    rotated, exchange = np.linalg.inv(axes) @ [a.samples[shared], second], np.linalg.solve(axes, axes[::-1])
     both = replace(a, start_s=float(times_s[0]), gaps=a.gaps + b.gaps, clipped=a.clipped + b.clipped)
-    return [_named(both, channel, "R", radial), _named(both, channel, "T", transverse)]
+    return [
+        replace(_named(both, channel, component, samples), if_swapped=tuple(shares.tolist()))
+        for component, samples, shares in zip("RT", rotated, exchange, strict=True)
+    ]
 
 
 def _through(samples: Array, interval_s: float, record: Record, response: Response) -> Array:

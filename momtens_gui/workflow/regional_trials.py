@@ -11,6 +11,7 @@ from momtens_gui.inversion import alignment, linear
 from momtens_gui.inversion.alignment import Timing
 from momtens_gui.inversion.depth_scan import scan_depths
 from momtens_gui.inversion.waveforms import WaveformData
+from momtens_gui.processing.regional import observe
 from momtens_gui.workflow import regional_data, screening, waveforms
 from momtens_gui.workflow.context import Context
 from momtens_gui.workflow.regional_data import Plan
@@ -55,7 +56,7 @@ def run(context: Context, plan: Plan, aligned: bool) -> Trial:
     best = best_source(context, data)
     for _ in range(_SCREENING_ROUNDS):
         context.progress.check()
-        faulty = regional_data.with_companions(selection, _misfitting(data, best))
+        faulty = regional_data.with_companions(selection, _misfitting(context, plan, data, best))
         if len(data.used) - len(faulty) < regional_data.LEAST_RECORDS:
             faulty = {}
         plan = replace(
@@ -134,13 +135,14 @@ def _scanned_timing(context: Context, plan: Plan, aligned: bool) -> Timing:
     return Timing(*(float(each.flat[best]) for each in trials))
 
 
-def _misfitting(data: WaveformData, source: Candidate) -> dict[str, str]:
+def _misfitting(context: Context, plan: Plan, data: WaveformData, source: Candidate) -> dict[str, str]:
     """The faulty records. One of the right shape is not, unless its gain is far off: basins amplify by two or so."""
     aligned = data.align(source.tensor_nm[None], data.depth_index(source))
     correlations = aligned.cross[:, 0] / np.sqrt(np.maximum(data.total * aligned.power[:, 0], 1e-300))
     alike = {t.trace.site.id for t, value in zip(data.used, correlations, strict=True) if value > _ALIKE}
-    reasons = waveforms.misfitting(data, source)
-    return {record: why for record, why in reasons.items() if record not in alike or why.startswith("wrong gain")}
+    reasons = waveforms.misfitting(context, data, source, lambda record: observe(record, plan.band).samples)
+    certain = ("wrong gain", screening.SWAPPED)
+    return {record: why for record, why in reasons.items() if record not in alike or why.startswith(certain)}
 
 
 def _trust(context: Context, plan: Plan, data: WaveformData, source: Candidate) -> dict[str, float]:

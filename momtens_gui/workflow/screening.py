@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -20,6 +21,7 @@ Value = TypeVar("Value")
 
 SWITCHED_OFF = "switched off by the analyst"
 DOUBLE = "double of"
+SWAPPED = "swapped horizontals"
 _AZIMUTH_SMOOTHING_DEG = 15.0
 
 
@@ -97,6 +99,9 @@ class Selection(Generic[Value]):
         example = next((s for s in left_out if _cause(s) == causes[0][0]), None)
         why = f" Of {len(left_out)} left out, most are like {example.id} ({example.reason})." if example else ""
         count = f"{len(used) or 'No'} usable record{'' if len(used) == 1 else 's'}"
+        if used and stations > 1:
+            places = len({entry.site.station for entry in used})
+            count += f" from {places} station{'s' * (places > 1)}"
         raise Unsuited(
             f"{'Only ' * bool(used)}{count} for {name}, where {records} are needed"
             f"{f' from {stations} or more stations' * (stations > 1)}.{why} "
@@ -154,6 +159,54 @@ def too_large(ids: Sequence[str], amplitudes: Array, factor: float = 6.0) -> dic
     }
 
 
+def swapped(
+    context: Context, records: Sequence[Record], misfits: Array, misfit_of: Callable[[int, Record], float]
+) -> dict[str, str]:
+    """The horizontal records whose sensor fits badly, but well with its two channels exchanged.
+
+    Misfits are 0 for a perfect fit and about 1 for none. `misfit_of` gives that of a record put in another's place.
+    """
+    sensors: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+    for index, record in enumerate(records):
+        if record.if_swapped is not None:
+            sensors[_sensor(record.id)].append(index)
+    usual = max(float(np.median(misfits)), 0.05)
+    reasons: dict[str, str] = {}
+    for own in sensors.values():
+        if (misfit := misfits[own].mean()) < 1.5 * usual:
+            continue
+        others = (context.memo.get("swapped", records[i], partial(_exchanged, context, records[i]), 256) for i in own)
+        exchanged = np.mean([misfit_of(i, other) if other else np.inf for i, other in zip(own, others, strict=True)])
+        if exchanged < min(0.35 * misfit, 1.5 * usual):
+            reason = f"{SWAPPED}, it seems: it fits far better with the two exchanged"
+            reasons |= {records[index].id: reason for index in own}
+    return reasons
+
+
+def _exchanged(context: Context, record: Record) -> Record | None:
+    pair = [r for r in context.records.records if r.if_swapped and _sensor(r.id) == _sensor(record.id)]
+    if len(pair) != 2 or record.if_swapped is None:
+        return None
+    pair.sort(key=lambda each: each.site.component)
+    return replace(record, samples=np.array(record.if_swapped) @ [each.samples for each in pair])
+
+
+def _sensor(record_id: str) -> tuple[str, str]:
+    name, _, copy = record_id.partition("#")
+    return name[:-1], copy
+
+
+def with_swapped(reasons: Mapping[str, str], found: Mapping[str, str]) -> dict[str, str]:
+    """Both sets of reasons. A swap explains any other fault, unless the sensor's vertical has that fault too."""
+    whole = {_sensor(record) for record in reasons if record.partition("#")[0].endswith("Z")}
+    return {**reasons, **{r: why for r, why in found.items() if r not in reasons or _sensor(r) not in whole}}
+
+
+def relative_misfits(total: Array, cross: Array, power: Array, usual_power: float | Array) -> Array:
+    """Squared misfits over the predicted energy, or near a node over the usual one."""
+    return (total - 2 * cross + power) / np.maximum(power + usual_power, 1e-300)
+
+
 def misfitting(
     ids: Sequence[str], total: Array, cross: Array, power: Array, reversed_cross: Array | None = None
 ) -> dict[str, str]:
@@ -172,12 +225,13 @@ def misfitting(
     strong = power > 0.15 * np.quantile(power, 0.75)
     ratio = np.sqrt(np.maximum(total, tiny) / np.maximum(power, tiny))
     ratio /= np.median(ratio[strong]) if strong.any() else 1.0
-    misfit = total - 2 * cross + power
-    usual_power = np.median(power)
-    relative = misfit / np.maximum(power + usual_power, tiny)
+    usual_power = float(np.median(power))
+    relative = relative_misfits(total, cross, power, usual_power)
+    # Real waves fill in the nodes, so there a record can well be too large, but hardly much too small.
+    audible = power > 0.01 * np.quantile(power, 0.75)
     reasons = {}
     for i, record in enumerate(ids):
-        plain = ratio[i] < 1 / 15 or (ratio[i] > 6 and total[i] > 4 * usual_power)
+        plain = ratio[i] < (1 / 4.5 if audible[i] else 1 / 15) or (ratio[i] > 6 and total[i] > 4 * usual_power)
         if plain or (strong[i] and not 1 / 3.2 < ratio[i] < 3.2):
             reasons[record] = f"wrong gain: {ratio[i]:.2g} times the predicted amplitude"
         elif strong[i] and flipped[i] > 0.75 and flipped[i] > correlation[i] + 0.25:

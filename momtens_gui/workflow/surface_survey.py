@@ -15,8 +15,9 @@ from momtens_gui.inversion.dataset import Objective
 from momtens_gui.inversion.spectral import SpectralData
 from momtens_gui.workflow.context import Context
 from momtens_gui.workflow.depths import TrialDepths, buried, search_widening
-from momtens_gui.workflow.screening import Selection, misfitting, too_large
+from momtens_gui.workflow.screening import Selection, too_large
 from momtens_gui.workflow.surface_data import Spectra, SpectralProblem, Timing
+from momtens_gui.workflow.surface_faults import faulty
 from momtens_gui.workflow.surface_records import NAME, Measurement, apparent_moments
 
 _ROUGH_GRID = GridSettings(None, Steps(10.0, 16.0, 6), Steps(0.0, 15.0, 12), Steps(0.0, 15.0, 12))
@@ -41,7 +42,7 @@ def survey(
         source, timing = _rough_fit(context, problem, depths, timing)
         m0_nm = source.m0_nm or m0_nm
         # Every record is judged anew, so that one which a bent first fit wronged comes back.
-        found = _faulty(Spectra(context, selection.used, periods_s), source, timing, phases)
+        found = faulty(Spectra(context, selection.used, periods_s), source, timing, phases)
         found |= {record: reason for record, reason in rejected.items() if record in found and "usual" in reason}
         settled, rejected = found.keys() == rejected.keys(), found
         if settled and done:
@@ -100,26 +101,3 @@ def _retimed(context: Context, problem: SpectralProblem, source: Candidate, timi
     delay_s = np.clip(timing.delay_s + change[0], delays_s[0], delays_s[-1]) if free[0] else timing.delay_s
     north, east = np.clip(timing.offset_km + change[1:], -_LARGEST_OFFSET_KM, _LARGEST_OFFSET_KM)
     return Timing(timing.half_duration_s, round(float(delay_s), 1), (round(float(north), 1), round(float(east), 1)))
-
-
-def _faulty(spectra: Spectra, source: Candidate, timing: Timing, phases: bool) -> dict[str, str]:
-    """The records that a source shows to have a wrong gain or sign, or to be far off."""
-    entries = spectra.entries
-    data = spectra.data(np.array([source.depth_km]), timing, phases, np.ones(len(entries)), balanced=False)
-    observed, synthetic = data.aligned / spectra.scales, data.predict(source.tensor_nm, 0) / spectra.scales
-    counts = data.by_record(np.ones(len(observed)))
-    products = np.abs(observed) ** 2, np.abs(observed * synthetic), np.abs(synthetic) ** 2
-    sums = np.array([data.by_record(product) / counts for product in products])
-    ids = np.array([entry.site.id for entry in entries])
-    reasons: dict[str, str] = {}
-    for component in "ZT":
-        own = np.array([entry.site.component == component for entry in entries])
-        reasons |= misfitting(ids[own].tolist(), *sums[:, own])
-    # A sign can be told only where the path's phase is known to well within a half turn.
-    telling = (data.phase_weights > 0) & (spectra.phase_errors < 0.8) & (np.abs(synthetic) > 0.5)
-    agreement = data.by_record(telling * np.cos(np.angle(observed * np.conj(synthetic))))
-    agreement /= np.maximum(data.by_record(telling * 1.0), 2)
-    if np.count_nonzero(agreement > 0.5) >= 4 * np.count_nonzero(agreement < -0.5):
-        for record, value in zip(ids[agreement < -0.75], agreement[agreement < -0.75], strict=True):
-            reasons.setdefault(str(record), f"reversed polarity: it fits upside down (correlation {-value:.2f})")
-    return reasons

@@ -67,18 +67,23 @@ def _arrivals_s(records: RecordSet, wave: rays.Wave, depth_km: float) -> dict[fl
 
 def _measure_all(context: Context, plan: Plan, components: str) -> dict[str, Measured[BodyWave]]:
     measured: dict[str, Measured[BodyWave]] = {}
-    first_s = _arrivals_s(context.records, "P", plan.depth_km)
     for component in components:
-        arrivals_s = _arrivals_s(context.records, teleseismic.wave_of(PHASE_OF[component]), plan.depth_km)
         records = [record for record in context.records.records if record.site.component == component]
-        jobs = [(r, plan, arrivals_s[r.site.route.distance_deg], first_s[r.site.route.distance_deg]) for r in records]
-        found = parallel_map(lambda job: _measure(*job), jobs, context.progress)
+        found = parallel_map(partial(_measure, context, plan), records, context.progress)
         measured |= _compared({record.id: each for record, each in zip(records, found, strict=True)})
     return measured
 
 
-def _measure(record: Record, plan: Plan, arrival_s: float, first_s: float) -> Measured[BodyWave]:
+def samples_of(context: Context, plan: Plan, record: Record) -> Array | None:
+    """A record's window, if it has one."""
+    wave = _measure(context, plan, record).value
+    return wave.window.samples if wave else None
+
+
+def _measure(context: Context, plan: Plan, record: Record) -> Measured[BodyWave]:
     phase, route = PHASE_OF[record.site.component], record.site.route
+    first_s = _arrivals_s(context.records, "P", plan.depth_km)[route.distance_deg]
+    arrival_s = _arrivals_s(context.records, teleseismic.wave_of(phase), plan.depth_km)[route.distance_deg]
     if not DISTANCES_DEG[0] <= route.distance_deg <= DISTANCES_DEG[1]:
         return Measured(None, f"out of range: {route.distance_deg:.1f} degrees, where body waves need 30 to 90")
     if 2.5 * record.interval_s > plan.periods_s[0]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -135,8 +136,9 @@ class Survey:
 
     def screened(self, trial: Trial) -> Trial:
         """The fit without the records that it shows to be faulty."""
+        cut = partial(records.samples_of, self.context, self.plan)
         for _ in range(_SCREENING_ROUNDS):
-            faulty = waveforms.misfitting(trial.data, trial.best)
+            faulty = waveforms.misfitting(self.context, trial.data, trial.best, cut)
             if len(self._selection.without(self.rejected | faulty).used) == len(trial.data.used):
                 break
             self.rejected |= faulty

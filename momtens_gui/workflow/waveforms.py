@@ -1,6 +1,7 @@
 """From screened traces to a solution: what the teleseismic and the regional method share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
+from momtens_gui.core.records import Record
 from momtens_gui.core.solution import (
     Candidate,
     CandidateTable,
@@ -70,15 +72,35 @@ def waveform_data(
     return WaveformData(selection.kind, depths_km, fitted, np.array([*used.values()]), unused, unexplained)
 
 
-def misfitting(data: WaveformData, source: Candidate) -> dict[str, str]:
-    """The used records that a source shows to be faulty, judged among those of their phase, and the reasons."""
-    aligned = data.align(np.array([source.tensor_nm, -source.tensor_nm]), data.depth_index(source))
+def misfitting(
+    context: Context, data: WaveformData, source: Candidate, cut: Callable[[Record], Array | None]
+) -> dict[str, str]:
+    """The used records that a source shows to be faulty, judged among those of their phase, and the reasons.
+
+    `cut` gives the samples that a record would have in the data set.
+    """
+    depth, by_id = data.depth_index(source), {record.id: record for record in context.records.records}
+    aligned = data.align(np.array([source.tensor_nm, -source.tensor_nm]), depth)
     ids, phases = np.array([(timed.trace.site.id, timed.trace.phase) for timed in data.used]).T
     sums = np.array([data.total, aligned.cross[:, 0], aligned.power[:, 0], aligned.cross[:, 1]])
+
     reasons: dict[str, str] = {}
-    for phase in np.unique(phases):
-        reasons |= screening.misfitting(ids[phases == phase].tolist(), *sums[:, phases == phase])
-    return reasons
+    usual = np.empty(len(ids))
+    for rows in (phases == phase for phase in np.unique(phases)):
+        reasons |= screening.misfitting(ids[rows].tolist(), *sums[:, rows])
+        usual[rows] = np.median(sums[2, rows])
+
+    def misfit_of(row: int, record: Record) -> float:
+        timed, samples = data.used[row], cut(record)
+        if samples is None or len(samples) != len(timed.trace.observed):
+            return np.inf
+        other = replace(timed, trace=replace(timed.trace.at_depths([depth]), observed=samples))
+        alone = WaveformData(data.kind, data.depths_km[[depth]], (other,), data.weights[[row]])
+        _, cross, power = alone.align(data.coherence * source.tensor_nm[None], 0)
+        return float(screening.relative_misfits(alone.total, cross[0], power[0], usual[row])[0])
+
+    misfits = screening.relative_misfits(sums[0], sums[1], sums[2], usual)
+    return screening.with_swapped(reasons, screening.swapped(context, [by_id[i] for i in ids], misfits, misfit_of))
 
 
 def with_fine_depths(depths_km: Array, best_km: float) -> Array:

@@ -61,6 +61,9 @@ class Dialog(QDialog):
         self.problem = plain_label(role="problem")
         self.problem.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.buttons = QDialogButtonBox(buttons)
+        if cancel := self.buttons.button(Button.Cancel):
+            # Else it takes over Enter whenever OK is disabled for a moment.
+            cancel.setAutoDefault(False)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)

@@ -53,7 +53,7 @@ class SingleStationDialog(Dialog):
 
     def __init__(self, state: ProjectState, parent: QWidget | None = None) -> None:
         super().__init__("Single station: a rough estimate", parent, Button.Close)
-        self.resize(1120, 720)
+        self.resize(1120, 680)
         self.state = state
         self.estimate: Estimate | None = None
         self._remarks: tuple[str, ...] = ()

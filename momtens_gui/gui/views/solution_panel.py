@@ -17,6 +17,7 @@ from momtens_gui.plots import captions, layout
 from momtens_gui.plots.mechanisms import emblem
 
 _BALL_HEIGHT_PX = 190
+_ROWS_BEFORE_WARNINGS = 5
 _GRADE_COLOURS = {"A": "#00795a", "B": "#0b66c3", "C": "#a86400", "D": "#b3261e"}
 
 
@@ -81,10 +82,15 @@ def _described(solution: Solution) -> str:
         style = f"background: {_GRADE_COLOURS.get(grade, colours.muted)}; color: white"
         headline += f" &nbsp;<span style='{style}'>&nbsp;{escape(grade)}&nbsp;</span>"
     method = solution.method + (", one of four equivalent" if solution.equivalent else "")
-    rows = "".join(
-        f"<tr><td style='color: {colours.muted}; padding-right: 8px; white-space: nowrap'>{escape(name)}</td>"
+    rows = [
+        f"<tr><td style='color: {colours.muted}; white-space: nowrap' width='68'>{escape(name)}</td>"
         f"<td>{escape(value)}</td></tr>"
         for name, value in captions.facts(solution)
+    ]
+    # The warnings come after the first few numbers, so that they are in sight on a small screen.
+    first, rest = (
+        f"<table cellspacing='0' cellpadding='1' style='margin-top: 6px'>{''.join(part)}</table>" * bool(part)
+        for part in (rows[:_ROWS_BEFORE_WARNINGS], rows[_ROWS_BEFORE_WARNINGS:])
     )
     warnings = "".join(
         f"<tr><td style='background: {colours.warning_ground}; padding: 5px'>{escape(warning)}</td></tr>"
@@ -94,8 +100,9 @@ def _described(solution: Solution) -> str:
     return (
         f"<div align='center' style='font-size: 13pt; font-weight: 600'>{headline}</div>"
         f"<div align='center' style='color: {colours.muted}'>{escape(method)}</div>"
-        f"<table cellspacing='0' cellpadding='1' style='margin-top: 6px'>{rows}</table>"
+        + first
         + f"<table width='100%' cellspacing='3' style='margin-top: 6px'>{warnings}</table>" * bool(warnings)
+        + rest
         + "".join(
             f"<p style='color: {colours.muted}; margin: 6px 0 0 0'>{escape(note)}</p>"
             for note in (*notes, *solution.choices)

@@ -41,7 +41,7 @@ _NO_SOLUTION = "There is no solution yet. Choose Build > Moment tensor."
 _WHY_EMPTY = {
     "map": "There are no stations with known positions.",
     "fit": "This solution has no spectra or waveforms. Its polarities are under Mechanisms.",
-    "axes": "Maps of the T and P axes come from the grid search of the spectral and polarity methods.",
+    "axes": "Maps of the T and P axes come from the surface-wave methods. Choose one in View > Results.",
     "mechanisms": "",
     "depth": "This solution has no depth.",
     "source": "The least-squares tensor, the source time function and the lune come from the waveform methods.",
