@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import fft
@@ -144,6 +144,8 @@ def measure(
     taper = windows.at(times_s)
     turns = np.exp(-2j * np.pi * times_s / periods_s[:, None])
     values = np.sum(signals * turns * (1.0 if cleaned else taper), axis=1) * (times_s[1] - times_s[0]) / 2
+    if not cleaned:
+        values /= _window_gains(windows, arrivals_s, periods_s)
     envelope = np.abs(signals)
     margin = periods_s[:, None] / 2
     quiet = (taper < 0.5) & (times_s > times_s[0] + margin) & (times_s < times_s[-1] - margin)
@@ -161,6 +163,20 @@ def measure(
         reached.append(lacking is None)
         faults.append(lacking or quality.damage(record, windows.first_s[i], windows.last_s[i]))
     return Spectrum(periods_s, values, snr, np.array(reached), tuple(faults))
+
+
+def _window_gains(windows: Windows, arrivals_s: Array, periods_s: Array) -> Array:
+    """What the windows do to a pulse at the arrival. They cut off the filter's side lobes, which adds a few percent."""
+    cycles, pulse = _filtered_pulse()
+    return np.abs(windows.at(arrivals_s[:, None] + cycles * periods_s[:, None]) @ pulse)
+
+
+@cache
+def _filtered_pulse() -> tuple[Array, Array]:
+    """Times in periods, and the share of a pulse's spectrum that `band_gains` moves to each."""
+    cycles, frequencies = np.arange(-12, 12.1, 0.25), np.arange(0.5, 2, 0.01)
+    turns = np.exp(2j * np.pi * np.outer(cycles, frequencies - 1))
+    return cycles, 0.25 * 0.01 * turns @ band_gains(frequencies, np.ones(1))[0]
 
 
 def _lower_quartile(envelope: Array, quiet: Array) -> Array:
