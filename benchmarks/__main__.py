@@ -1,7 +1,9 @@
 """Run every benchmark, or those named: python -m benchmarks [NAME...]. Exits 1 if a figure falls short."""
 
+import os
 import pkgutil
 import sys
+import tempfile
 from importlib import import_module
 
 import benchmarks
@@ -12,7 +14,8 @@ def main(names: list[str]) -> int:
     if not SHARED.is_dir():
         print("The benchmarks read real events from ../shared, which is not beside this checkout.")
         return 1
-    short = 0
+    short, home = 0, tempfile.TemporaryDirectory()
+    os.environ["MOMTENS_HOME"] = home.name
     for name in names or [module.name for module in pkgutil.iter_modules(benchmarks.__path__)]:
         measure = getattr(import_module(f"benchmarks.{name}"), "measure", None)
         if measure is not None:
@@ -20,6 +23,7 @@ def main(names: list[str]) -> int:
             for figure in measure():
                 print(figure, flush=True)
                 short += not figure.holds
+    home.cleanup()
     return 1 if short else 0
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
 from momtens_gui.gui import jobs, preferences, theme
@@ -35,12 +35,17 @@ def start(target: Path | None = None) -> MainWindow:
     return window
 
 
+def share_the_interpreter(application: QObject) -> None:
+    """Keep the window quick and safe while workers run."""
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    jobs.collect_garbage_here(application)
+
+
 def run(target: Path | None = None) -> int:
     """Run the window until it is closed, and return the exit status."""
     application = QApplication(sys.argv[:1])
     application.setApplicationName("MomTens")
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    jobs.collect_garbage_here(application)
+    share_the_interpreter(application)
     ErrorReporter(start(target)).install()
     status = application.exec()
     jobs.stop_all()

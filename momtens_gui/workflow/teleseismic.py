@@ -21,7 +21,8 @@ from momtens_gui.workflow.teleseismic_survey import Survey, Trial, learned, requ
 
 # A rupture can start slowly: the first windows allow for a centroid this many half durations after the origin.
 _SLOW_START = 3.0
-_AS_GOOD = 1.06
+# A source is a rival if its variance reduction is less than this below the best.
+_AS_GOOD = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +99,14 @@ def _choose(context: Context, premises: tuple[object, ...]) -> _Choices:
     depths_km = depths.buried(replace(reach, values_km=depths_km), estimate.half_duration_s).values_km
     survey = Survey(context, make_plan(context, estimate, band_s, deepest_km, coarse=True), depths_km)
     trial = survey.attempt(estimate, trial.curve.mechanisms)
-    trial, others = survey.against_half_cycles(survey.best_duration(survey.screened(trial)))
-    rivals = tuple(other.best for other in others if other.best.residual < _AS_GOOD * trial.best.residual)
-    trial = survey.with_triangles(trial)
+    simple = survey.against_half_cycles(survey.best_duration(survey.screened(trial)))
+    trial = survey.with_triangles(simple)
+    coherence = replace(trial.data, unexplained=trial.best.residual**2).coherence
+    rivals = tuple(
+        replace(other, m0_nm=(other.m0_nm or 0.0) / coherence)
+        for other in survey.alternatives
+        if other.m0_nm and other.residual**2 < simple.best.residual**2 + _AS_GOOD
+    )
     plan = make_plan(context, estimate, band_s, deepest_km, coarse=False)
     return _Choices(
         premises,

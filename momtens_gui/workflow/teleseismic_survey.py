@@ -86,12 +86,16 @@ class Trial:
 
 @dataclass(eq=False)
 class Survey:
-    """The records under one plan, at some depths. `rejected` grows as fits show records to be faulty."""
+    """The records under one plan, at some depths. `rejected` grows as fits show records to be faulty.
+
+    `alternatives` are the best sources of other timings and durations.
+    """
 
     context: Context
     plan: Plan
     depths_km: Array
     rejected: dict[str, str] = field(default_factory=dict)
+    alternatives: list[Candidate] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._selection = required(records.select(self.context, self.plan))
@@ -160,12 +164,13 @@ class Survey:
             self.attempt(replace(estimate, half_duration_s=float(typical_s * _DURATION_STEP**power)), starts, rows)
             for power in (-3, -1.5, 0, 1, 2, 3)
         ]
+        self.alternatives += [each.best for each in trials]
         return self._again(trial, self.recentred(min(trials, key=lambda each: each.best.residual)))
 
-    def against_half_cycles(self, trial: Trial) -> tuple[Trial, list[Trial]]:
-        """The best of a trial and of the reversed source half a cycle earlier and later; and the others."""
+    def against_half_cycles(self, trial: Trial) -> Trial:
+        """The best of a trial and of the reversed source half a cycle earlier and later."""
         if self.context.settings.delay_s is not None:
-            return trial, []
+            return trial
         observed = trial.data.joined([timed.trace.observed for timed in trial.data.used])
         half_cycle_s = np.pi * self.plan.interval_s * np.linalg.norm(observed) / np.linalg.norm(np.diff(observed))
         starts, trials = np.stack([-trial.curve.mechanisms, trial.curve.mechanisms], axis=1), [trial]
@@ -173,8 +178,8 @@ class Survey:
             if delay_s > -self.plan.p.max_shift_s:
                 moved = self.attempt(replace(trial.estimate, delay_s=float(delay_s)), starts)
                 trials.append(self._again(moved, self.recentred(moved)))
-        best, *others = sorted(trials, key=lambda each: each.best.residual)
-        return best, others
+        self.alternatives += [each.best for each in trials]
+        return min(trials, key=lambda each: each.best.residual)
 
     def with_triangles(self, trial: Trial) -> Trial:
         """The fit with overlapping triangles, if they are asked for or remove much of the misfit."""

@@ -24,7 +24,8 @@ _DRAWN = 100
 class Allowance:
     """How many independent values a station holds, and the 90 % errors that a wrong Earth model leaves regardless.
 
-    The depth's is `depth_km` plus `depth_share` of the depth. `benchmarks/calibration.py` tests these.
+    The depth's is `depth_km` plus `depth_share` of the depth. They grow where the fit is worse than `residual`, which
+    shows the model to be more wrong than in the simulations of `benchmarks/calibration.py`.
     """
 
     freedoms: float
@@ -32,13 +33,14 @@ class Allowance:
     depth_km: float
     depth_share: float
     mw: float
+    residual: float
 
 
 ALLOWANCES = {
-    "spectra": Allowance(2.0, 3.0, 2.0, 0.05, 0.04),
-    "teleseismic": Allowance(6.0, 3.0, 1.0, 0.04, 0.06),
-    "regional": Allowance(6.0, 4.0, 1.5, 0.08, 0.06),
-    "joint": Allowance(6.0, 3.0, 1.0, 0.04, 0.04),
+    "spectra": Allowance(2.0, 3.0, 2.0, 0.05, 0.04, 0.35),
+    "teleseismic": Allowance(6.0, 3.0, 1.0, 0.04, 0.06, 0.28),
+    "regional": Allowance(6.0, 4.0, 1.5, 0.08, 0.06, 0.42),
+    "joint": Allowance(6.0, 3.0, 1.0, 0.04, 0.04, 0.42),
 }
 
 
@@ -71,20 +73,23 @@ def intervals(
     freedoms = max(allowance.freedoms * len(found.influences) - _PARAMETERS, 1.0)
     spreads = found.spread, found.landscape.likely(freedoms, _LEAST_RESIDUAL)
 
-    def about(value: float, changes: Sequence[Array], from_model: float) -> Interval:
+    growth = float(np.clip(best.residual / allowance.residual, 1, 2))
+
+    def about(value: float, changes: Sequence[Array], from_model: float, others: Sequence[float | None]) -> Interval:
         lows, highs = np.transpose([np.quantile(each, [0.05, 0.95]) for each in changes])
-        below, above = np.hypot(np.maximum([-lows.min(), highs.max()], 0), from_model)
-        return float(value - below), float(value + above)
+        below, above = np.hypot(np.maximum([-lows.min(), highs.max()], 0), growth * from_model)
+        ends = [float(value - below), float(value + above), *filter(None, others)]
+        return min(ends), max(ends)
 
     depth_km = best.depth_km or 0.0
-    kagan_deg = np.hypot(max(np.quantile(each.kagan_deg, 0.9) for each in spreads), allowance.kagan_deg)
+    kagan_deg = np.hypot(max(np.quantile(each.kagan_deg, 0.9) for each in spreads), growth**2 * allowance.kagan_deg)
     kagan_deg = max([kagan_deg, *(tensor.kagan_deg(rival.mechanism, best.mechanism) for rival in rivals)])
     from_model_km = allowance.depth_km + allowance.depth_share * depth_km
-    shallow, deep = about(depth_km, [each.depth_km for each in spreads], from_model_km)
+    shallow, deep = about(depth_km, [each.depth_km for each in spreads], from_model_km, [r.depth_km for r in rivals])
     return Uncertainty(
         min(float(kagan_deg), 120.0),
         (max(shallow, min(floor_km, depth_km)), deep),
-        about(best.mw or 0.0, [each.mw for each in spreads], allowance.mw),
+        about(best.mw or 0.0, [each.mw for each in spreads], allowance.mw, [rival.mw for rival in rivals]),
         np.concatenate([each.mechanisms[:: max(len(each.mechanisms) // _DRAWN, 1)] for each in spreads]),
         found.influences,
     )
