@@ -15,11 +15,14 @@ from momtens_gui.core.settings import Source, UncertaintySettings
 from momtens_gui.core.solution import Candidate, Influence
 from momtens_gui.inversion import search
 from momtens_gui.inversion.dataset import Objective
+from momtens_gui.inversion.polarity import PolarityData
 
 _NEAR_COUNT = 900
 _FAR_COUNT = 800
 _NEAR_DEG = (0.03, 35.0)
 _SHELLS_DEG = (0.5, 1, 2, 3, 5, 7, 10, 14, 19, 25, 30, 35, 45, 60, 75, 90)
+# How much likelier a polarity is to be right than wrong.
+_POLARITY_ODDS = 6.0
 _DEPTH_OFFSETS = np.array([0, 1, 2, 3, 5, 8, 12, 18, 27, 40])
 
 
@@ -35,22 +38,26 @@ class Spread:
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """The fit to all stations at each depth and trial mechanism. Angles, depths and magnitudes count from the best."""
+    """The fit to all stations at each depth and trial mechanism. Angles, depths and magnitudes count from the best.
+
+    The `residuals` are those of the records alone, and `wrong` counts the polarities that each mechanism contradicts.
+    """
 
     mechanisms: Array
     kagan_deg: Array
     depth_km: Array
     mw: Array
     residuals: Array
+    wrong: Array | float = 0.0
 
     def likely(self, freedoms: float, least_residual: float, count: int = 400) -> Spread:
         """Even draws from the posterior, for `freedoms` independent errors of unknown size.
 
         That size is at least `least_residual`, since a few stations can be fitted more closely than they deserve.
         """
-        misfits = np.log(self.residuals**2 + least_residual**2)
+        misfits = freedoms / 2 * np.log(self.residuals**2 + least_residual**2) + np.log(_POLARITY_ODDS) * self.wrong
         widths = np.gradient(self.depth_km) if len(self.depth_km) > 1 else np.ones(1)
-        weights = np.exp(-freedoms / 2 * (misfits - misfits.min())) * np.outer(widths, self._volumes)
+        weights = np.exp(misfits.min() - misfits) * np.outer(widths, self._volumes)
         order = np.argsort(self.kagan_deg)
         total = np.cumsum(weights.T[order])
         trial, depth = np.divmod(np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1]), len(widths))
@@ -114,11 +121,21 @@ def resample(
     drawn, single = slice(1, 1 + settings.resamples), changes[:, 1 + settings.resamples :].T.tolist()
     influences = [Influence(station, *change) for station, change in zip(named, single, strict=True)]
     depth_changes = objective.depths_km[indices] - (best.depth_km or 0.0)
+    fit = _without_polarities(objective, trials, whole_residuals)
     return Resampled(
         Spread(nearest[chosen[drawn]], changes[0, drawn], changes[1, drawn], changes[2, drawn]),
-        Landscape(nearest, angles.min(axis=0), depth_changes, whole_magnitudes - magnitudes[0], whole_residuals),
+        Landscape(nearest, angles.min(axis=0), depth_changes, whole_magnitudes - magnitudes[0], *fit),
         tuple(sorted(influences, key=lambda each: -each.kagan_deg)),
     )
+
+
+def _without_polarities(objective: Objective, trials: Array, residuals: Array) -> tuple[Array, Array | float]:
+    """The records' part of some joint residuals (depth, k), and how many polarities each trial contradicts."""
+    for data, exponent in zip(objective.data_sets, objective.exponents, strict=True):
+        if isinstance(data, PolarityData):
+            share = data.share_wrong(trials)
+            return 1 - (1 - residuals) / (1 - np.minimum(share, 0.999)) ** exponent, share * len(data.stations)
+    return residuals, 0.0
 
 
 def _trials(best: Array, source: Source, rng: np.random.Generator) -> Array:

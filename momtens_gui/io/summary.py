@@ -132,7 +132,9 @@ def table_text(rows: Iterable[tuple[str, str]]) -> str:
 
 def solution_text(solution: Solution) -> str:
     """What `momtens invert` prints."""
-    bands = "".join(f", {kind} {low:.3g}-{high:.3g} s" for kind, low, high in solution.bands_s)
+    bands = "".join(
+        f", {f'{kind} ' * (kind != solution.method)}{low:.3g}-{high:.3g} s" for kind, low, high in solution.bands_s
+    )
     return table_text(
         [
             ("Event", _event_text(solution.origin) if is_located(solution) else ""),

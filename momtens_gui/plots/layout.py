@@ -15,13 +15,13 @@ from momtens_gui.plots.scene import (
     TITLE_PT,
     Axis,
     Box,
-    Image,
     Label,
     Markers,
     Page,
     Scene,
     Shape,
     Symbol,
+    rectangle,
     xy,
 )
 
@@ -92,7 +92,10 @@ def caption(scene: Scene, box: Box, lines: Sequence[str], size_pt: float = TEXT_
 def colour_bar(scene: Scene, box: Box, axis: Axis) -> None:
     """The ramp along the top of a box 32 points high, yellow at the axis's start."""
     panel = scene.panel(box._replace(height=7), axis, Axis(0, 1, ticks=()), zoom="")
-    panel.add(Image(colours.ramp(np.linspace(1, 0, 64)[None]), ((axis.start, 0), (axis.end, 1))))
+    # Each strip runs on to the end, under the later ones, so that no seam shows.
+    for fraction in np.arange(48) / 48:
+        left = axis.start + fraction * (axis.end - axis.start)
+        panel.add(Shape(rectangle(left, axis.end, 0, 1), None, colours.ramp_colour(1 - fraction - 1 / 96)))
 
 
 def best_columns(box: Box, count: int, caption_pt: float) -> int:

@@ -15,7 +15,7 @@ from momtens_gui.core.solution import Solution
 STATIONS = (10, 5, 3)
 POLARITIES = (50, 20, 8)
 GAP_DEG = (110.0, 180.0, 320.0)
-KAGAN_DEG = (12.0, 22.0, 45.0)
+KAGAN_DEG = (15.0, 26.0, 50.0)
 RESIDUAL = (0.6, 0.72, 0.88)
 PHASE_RESIDUAL = (0.3, 0.38, 0.6)
 POLARITIES_WRONG = (0.15, 0.25, 0.4)
@@ -49,8 +49,11 @@ def _at_most(value: float, limits: Sequence[float], warning: str, warn_from: str
 
 
 def duration_ratio(solution: Solution) -> float:
-    """The usual duration of a rupture of this moment, over the shortest period of the longest band that was fitted."""
-    shortest_s = max((low for _, low, _ in solution.bands_s), default=np.inf)
+    """The usual duration of a rupture of this moment, over the shortest period of the longest band that was fitted.
+
+    Body waves bear twice as much, since their source function is solved for.
+    """
+    shortest_s = max((low * (1 + (kind == "teleseismic")) for kind, low, _ in solution.bands_s), default=np.inf)
     return 2 * tensor.half_duration_s(solution.best.m0_nm or 0.0) / shortest_s
 
 
@@ -130,8 +133,12 @@ def _angle_deg(a: Solution, b: Solution) -> float:
 def _agreement(solution: Solution, parts: Sequence[Solution]) -> Iterator[Finding]:
     if (linear := solution.linear) is not None:
         angle_deg = float(tensor.kagan_deg(linear.unconstrained.mechanism, linear.double_couple.mechanism))
-        yield _at_most(angle_deg, DISAGREEMENT_DEG, "")
-    for a, b in combinations(parts, 2):
+        # The method has put both findings in words.
+        if solution.settings.source == "full":
+            yield "C" if linear.unresolved else "A", None
+        else:
+            yield _at_most(angle_deg, DISAGREEMENT_DEG, "")
+    for a, b in combinations([*parts, solution] if len(parts) > 1 else [], 2):
         names = f"The methods disagree: {a.method} and {b.method}"
         angle_deg = _angle_deg(a, b)
         # A part that knows its mechanism only loosely contradicts nothing.

@@ -58,3 +58,10 @@ def test_a_thrust_is_shaded_in_the_middle_and_its_plane_bulges_down_dip():
 def test_an_upward_ray_is_drawn_on_the_far_side():
     point = beachball.project(tensor.ray_vectors(90, 150), "stereographic")
     assert point == pytest.approx([-np.tan(np.radians(15)), 0])
+
+
+def test_nearly_vertical_planes_and_nearly_isotropic_tensors_of_any_size():
+    for dip, rake in itertools.product((89.999, 90), (0, 180, -180)):
+        assert_shaded_as_radiated(tensor.from_plane(20, dip, rake), "stereographic")
+    for scale in (1e-16, 1, 1e7):
+        assert_shaded_as_radiated(scale * np.array([3.258319e16, 3.258250e16, 3.258180e16, 0, 0, 0]), "equal-area")
