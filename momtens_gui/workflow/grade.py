@@ -22,6 +22,7 @@ POLARITIES_WRONG = (0.15, 0.25, 0.4)
 DISAGREEMENT_DEG = (20.0, 30.0, 120.0)
 DURATION_RATIO = (0.4, 1.0, np.inf)
 
+_LATEST_CENTROID = 3.0
 _LARGEST_MW = 9.7
 _MAGNITUDE_TOLERANCE = 0.8
 _MW_DISAGREEMENT = 0.3
@@ -48,13 +49,19 @@ def _at_most(value: float, limits: Sequence[float], warning: str, warn_from: str
     return letter, warning if letter >= warn_from else None
 
 
+def _duration_s(solution: Solution) -> float:
+    """The usual duration of a rupture of this moment; longer if its centroid came late, as far as that is likely."""
+    usual_s = tensor.half_duration_s(solution.best.m0_nm or 0.0)
+    return 2 * float(np.clip(solution.centroid.delay_s or 0.0, usual_s, _LATEST_CENTROID * usual_s))
+
+
 def duration_ratio(solution: Solution) -> float:
-    """The usual duration of a rupture of this moment, over the shortest period of the longest band that was fitted.
+    """The rupture's duration over the shortest period of the longest band that was fitted.
 
     Body waves bear twice as much, since their source function is solved for.
     """
     shortest_s = max((low * (1 + (kind == "teleseismic")) for kind, low, _ in solution.bands_s), default=np.inf)
-    return 2 * tensor.half_duration_s(solution.best.m0_nm or 0.0) / shortest_s
+    return _duration_s(solution) / shortest_s
 
 
 def _coverage(solution: Solution) -> Iterator[Finding]:
@@ -104,7 +111,9 @@ def _depth(solution: Solution) -> Iterator[Finding]:
     if not curve.depths_km.min() < depth_km < curve.depths_km.max():
         # Above the shallowest automatic depth there is only the ground or the sea.
         at_surface = solution.settings.grid.depth_km is None and depth_km == curve.depths_km.min()
-        remedy = "" if at_surface else " Extend it in Project > Parameter Space."
+        remedy = (
+            " No source of this size lies much higher." if at_surface else " Extend it in Project > Parameter Space."
+        )
         yield "B" if at_surface else "C", f"The best depth, {depth_km:g} km, is at the edge of the range.{remedy}"
 
 
@@ -118,7 +127,7 @@ def _size(solution: Solution) -> Iterator[Finding]:
     elif given is not None and abs(mw - given) > _MAGNITUDE_TOLERANCE:
         yield "C", f"Mw {mw:.1f} is far from the magnitude of {given:.1f} that came with the origin. {check}"
     text = (
-        f"A rupture of this size lasts about {2 * tensor.half_duration_s(tensor.moment_of(mw)):.0f} s, which is long "
+        f"The rupture probably lasted about {_duration_s(solution):.0f} s, which is long "
         "for a point source at these periods: the moment may be too low, and the mechanism an average."
     )
     yield _at_most(duration_ratio(solution), DURATION_RATIO, text, "B")

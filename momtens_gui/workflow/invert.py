@@ -13,11 +13,11 @@ from typing import Any
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.core.project import Project
-from momtens_gui.core.records import Origin
+from momtens_gui.core.records import NO_ORIGIN, Origin
 from momtens_gui.core.settings import BUILT_IN_MODELS, Settings
 from momtens_gui.io import project_file
 from momtens_gui.io.paths import find_ignoring_case
-from momtens_gui.workflow.session import NO_ORIGIN, Session
+from momtens_gui.workflow.session import Session
 
 SIDE_FOLDERS = ("MODELS", "POLAR", "PH_VEL")
 

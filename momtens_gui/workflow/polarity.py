@@ -10,13 +10,14 @@ import numpy as np
 from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
-from momtens_gui.core.records import NO_ORIGIN, Polarity
+from momtens_gui.core.records import NO_ORIGIN, Origin, Polarity
+from momtens_gui.core.settings import PolaritySettings
 from momtens_gui.core.solution import Centroid, FirstMotions, Solution, Uncertainty
 from momtens_gui.inversion import polarity
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.inversion.polarity import PolarityData
 from momtens_gui.io.paths import find_ignoring_case
-from momtens_gui.io.polarities import read_polarities
+from momtens_gui.io.polarities import bulletin_origin, read_polarities
 from momtens_gui.workflow.context import Context, Outcome
 
 _FILE_NAMES = {"bulletin": "bulletin", "supplement": "polarity.sup"}
@@ -30,13 +31,23 @@ def sources(folder: Path) -> dict[str, Path]:
     return {use: path for use, path in found.items() if path is not None}
 
 
+def _files(chosen: PolaritySettings, folder: Path) -> list[Path]:
+    if chosen.file and chosen.use != "none":
+        return [folder / chosen.file]
+    return [path for use, path in sources(folder).items() if chosen.use in ("both", use)]
+
+
+def own_origin(chosen: PolaritySettings, folder: Path) -> Origin:
+    """For polarities alone: their bulletin's origin, whose depth sets the take-off angles. A table needs none."""
+    return next(filter(None, map(bulletin_origin, _files(chosen, folder))), NO_ORIGIN)
+
+
 def first_motions(context: Context) -> tuple[FirstMotions | None, FirstMotions | None, tuple[str, ...]]:
     """The polarities as read, those left after smoothing, and notices."""
     chosen = context.settings.polarities
     readings: list[Polarity] = []
     notices: list[str] = []
-    files = [path for use, path in sources(context.folder).items() if chosen.use in ("both", use)]
-    for path in [context.folder / chosen.file] if chosen.file and chosen.use != "none" else files:
+    for path in _files(chosen, context.folder):
         found, remarks = read_polarities(path, None if context.origin == NO_ORIGIN else context.origin)
         readings += found
         notices += remarks

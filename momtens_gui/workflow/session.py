@@ -13,12 +13,12 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.core.project import Project
-from momtens_gui.core.records import NO_ORIGIN, EventData, Origin, RecordSet
+from momtens_gui.core.records import EventData, Origin, RecordSet
 from momtens_gui.core.settings import Settings
 from momtens_gui.core.solution import Solution
 from momtens_gui.io.discovery import read_inputs
 from momtens_gui.processing.rotation import make_records
-from momtens_gui.workflow import grade, uncertainty
+from momtens_gui.workflow import grade, polarity, uncertainty
 from momtens_gui.workflow.cache import Memo
 from momtens_gui.workflow.context import Context, Outcome
 from momtens_gui.workflow.models import Models
@@ -56,7 +56,7 @@ class Session:
         if origin := settings.origin or next(iter(self.data.origins), None):
             return origin
         if settings.method == "polarity":
-            return NO_ORIGIN
+            return polarity.own_origin(settings.polarities, self.folder)
         raise InputError(
             "No origin was found in the files. Add a QuakeML, CMTSOLUTION or ndk file, or give it with "
             "--origin TIME LAT LON DEPTH_KM (Project > Event in the window)."

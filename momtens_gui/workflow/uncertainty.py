@@ -37,10 +37,10 @@ class Allowance:
 
 
 ALLOWANCES = {
-    "spectra": Allowance(2.0, 3.0, 2.0, 0.05, 0.04, 0.35),
-    "teleseismic": Allowance(6.0, 3.0, 1.0, 0.04, 0.06, 0.28),
-    "regional": Allowance(6.0, 4.0, 1.5, 0.08, 0.06, 0.42),
-    "joint": Allowance(6.0, 3.0, 1.0, 0.04, 0.04, 0.42),
+    "spectra": Allowance(6.0, 3.0, 1.5, 0.05, 0.045, 0.35),
+    "teleseismic": Allowance(8.0, 2.0, 1.5, 0.06, 0.05, 0.26),
+    "regional": Allowance(18.0, 3.0, 0.6, 0.05, 0.085, 0.42),
+    "joint": Allowance(8.0, 2.0, 1.3, 0.05, 0.035, 0.42),
 }
 
 

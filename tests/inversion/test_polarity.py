@@ -57,3 +57,8 @@ def test_northridge_agrees_with_hash(shared, solve):
         for e in events
     ]
     assert len(angles) == 24 and np.median(angles) <= 10
+
+
+def test_a_bulletin_brings_its_own_origin_and_so_its_take_off_angles(shared, solve):
+    solution = solved(solve, shared / "formats/bulletin/mchedr/sea_of_japan_deep_2005-10-23.mchedr")
+    assert solution.origin.depth_km > 350 and solution.original_polarities.takeoff_deg.max() > 45

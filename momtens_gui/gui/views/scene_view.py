@@ -85,10 +85,6 @@ class SceneView(QGraphicsView):
         self._figure, self._outdated = figure, True
         self._layout_wanted.emit()
 
-    def set_scene(self, scene: Scene) -> None:
-        """Show a scene of a fixed size."""
-        self.set_figure(lambda _: scene)
-
     @property
     def shown(self) -> Scene:
         if self._outdated:
