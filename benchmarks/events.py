@@ -35,7 +35,7 @@ def measure() -> Iterator[Figure]:
     yield Figure("  peak memory", memory_gb, "GB", at_most=1.5)
     yield Figure("Loyalty Islands, auto", inverted(loyalty, "waveforms stations")[0], "s", at_most=30)
     taken, _ = inverted(chile, "waveforms stations", "--method", "teleseismic")
-    yield Figure("Chile, 54 stations, teleseismic, over 40 depths", taken, "s", at_most=10)
+    yield Figure("Chile, 54 stations, teleseismic, over 44 depths", taken, "s", at_most=10)
     taken, _ = inverted(byron, "raw stations", "--method", "regional", "--model", byron / "model.mod")
     yield Figure("Byron, regional, empty Green's function cache", taken, "s", at_most=10)
     taken, _ = inverted(byron, "raw stations", "--method", "regional")

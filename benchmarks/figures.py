@@ -1,6 +1,7 @@
 """What a benchmark reports, and how it takes times. A benchmark is a module here with `measure()`."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -9,12 +10,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from subprocess import DEVNULL, PIPE
 
 from threadpoolctl import threadpool_limits
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+# A child starts with its parent's peak memory, so a small process stands between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -62,18 +69,29 @@ def cores(count: int) -> Iterator[None]:
         os.environ["MOMTENS_THREADS"] = before
 
 
+def on_two_cores(name: str, task: Callable[[], object]) -> Figure:
+    """The gain from a second core. The runs alternate, since a shared machine's speed drifts."""
+    taken, busy = {1: [], 2: []}, []
+    for count in (1, 2) * 9:
+        with cores(count):
+            start = time.process_time()
+            taken[count].append(seconds(task, repeats=1))
+            busy.append((time.process_time() - start) / taken[count][-1])
+    one, two = map(statistics.median, taken.values())
+    beside = f"{two:.2f} s against {one:.2f} s, with {statistics.median(busy[1::2]):.2f} cores busy"
+    return Figure(f"{name}, two cores over one", one / two, "times", at_least=1.7, beside=beside)
+
+
 def in_new_process(*words: object, **environment: str) -> tuple[float, float, str]:
     """The seconds, the peak memory in GB and the output of a Python run, with user folders of its own. Unix only."""
     with tempfile.TemporaryDirectory() as home:
         settings = os.environ | {"MOMTENS_HOME": home, "PYTHONPATH": str(ROOT)} | environment
-        start = time.perf_counter()
-        command = [sys.executable, *map(str, words)]
-        with subprocess.Popen(command, cwd=home, env=settings, stdout=PIPE, stderr=DEVNULL, text=True) as child:
-            output = child.stdout.read()
-            _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"This failed: {' '.join(command)}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6), output
+        command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, words)]
+        done = subprocess.run(command, cwd=home, env=settings, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"This failed: {' '.join(command[3:])}\n{done.stderr}")
+    taken, memory = map(float, done.stderr.split()[-2:])
+    return taken, memory / (1e9 if sys.platform == "darwin" else 1e6), done.stdout
 
 
 def event(word: str) -> Path:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.figures import Figure, cores, in_new_process, seconds
+from benchmarks.figures import Figure, cores, in_new_process, on_two_cores, seconds
 from momtens_gui.core import tensor
 from momtens_gui.core.settings import GridSettings, Steps
 from momtens_gui.inversion import grid
@@ -38,16 +38,11 @@ def measure() -> Iterator[Figure]:
     with cores(1):
         ours = seconds(lambda: grid.search(data, half_grid(5)), repeats=5)
         plain = seconds(lambda: in_numpy(data, half_grid(5)), repeats=2)
-        one = seconds(lambda: grid.search(data, half_grid(2)))
-    with cores(2):
-        two = seconds(lambda: grid.search(data, half_grid(2)))
     beside = f"{ours:.3f} s against {plain:.2f} s"
     yield Figure(
         "Amplitude search over the NumPy reference, one core", plain / ours, "times", at_least=40, beside=beside
     )
-    yield Figure(
-        "Grid search, two cores over one", one / two, "times", at_least=1.7, beside=f"{two:.2f} s against {one:.2f} s"
-    )
+    yield on_two_cores("Grid search", lambda: grid.search(data, half_grid(2)))
     _, memory_gb, printed = in_new_process("-m", "benchmarks.grid")
     yield Figure("146 million nodes, 320 samples, with the axis maps", float(printed), "s", at_most=10)
     yield Figure("  peak memory", memory_gb, "GB", at_most=1)

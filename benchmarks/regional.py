@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from benchmarks.figures import SHARED, Figure, cores, seconds
+from benchmarks.figures import SHARED, Figure, cores, on_two_cores, seconds
 from momtens_gui.core import geodesy, tensor
 from momtens_gui.core.earth import LayeredModel
 from momtens_gui.core.records import Site
@@ -43,7 +43,7 @@ def in_pygrt(model: LayeredModel) -> None:
         np.savetxt(Path(folder) / "model", np.nan_to_num(model.table / [1e3, 1e3, 1e3, 1e3, 1, 1], posinf=0), "%g")
         peer = pygrt.PyModel1D(grn=Path(folder) / "grn", modelpath=Path(folder) / "model")
         options = {"deprcv": 0.0, "dists": DISTANCES_KM, "nt": 512, "dt": 1.0, "nthreads": 1, "print_log": False}
-        peer.greenfn(depsrc=DEPTHS_KM, gf_source=("EX", "DC"), **options)
+        peer.greenfn(depsrc=DEPTHS_KM, gf_source=("EX", "DC"), keepAllFreq=True, **options)
 
 
 def worst_misfit(model: LayeredModel) -> float:
@@ -79,11 +79,10 @@ def measure() -> Iterator[Figure]:
     model = reference_model()
     with cores(1):
         one, rate = seconds(lambda: standard_job(model)), searched_per_second()
-    with cores(2):
-        two = seconds(lambda: standard_job(model))
     yield Figure("Worst trace against the reference seismograms", 100 * worst_misfit(model), "%", at_most=0.5)
     peer = seconds(lambda: in_pygrt(model), repeats=1) if find_spec("pygrt") else np.nan
     beside = f"{one:.2f} s against {peer:.1f} s" if peer > 0 else "not measured: pip install pygrt-kit"
     yield Figure("Standard Green's function job over PyGRT, one core", peer / one, "times", at_least=10, beside=beside)
-    yield Figure("  two cores over one", one / two, "times", at_least=1.7, beside=f"{two:.2f} s against {one:.2f} s")
+    job = wavenumber.Job(model, DEPTHS_KM, DISTANCES_KM, 512.0, 0.5)
+    yield on_two_cores("Its wavenumber integrals", lambda: wavenumber.spectra(job))
     yield Figure("Mechanisms x depths x traces per CPU second, 21 shifts", rate / 1e6, "million", at_least=80)

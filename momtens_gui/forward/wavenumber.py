@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special  # noqa: F401 - the kernel uses its BLAS, which must be loaded to be limited
 from threadpoolctl import threadpool_limits
 
 from momtens_gui.core import limits, tensor

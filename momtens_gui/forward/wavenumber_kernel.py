@@ -56,7 +56,7 @@ def _inverse(a: Matrix) -> Matrix:
 
 @kernel
 def _fill(wavenumbers: Array, thickness: Array, media: Array, sources: Array, work: Array, integrands: Array) -> int:
-    """Fill the zeroed `integrands` (wavenumber, 10, source), and return how many sources any wave reaches."""
+    """Fill the zeroed `integrands` (10, wavenumber, source), and return how many sources any wave reaches."""
     reached = 0
     for i in range(len(wavenumbers)):
         k = wavenumbers[i]
@@ -106,15 +106,15 @@ def _fill(wavenumbers: Array, thickness: Array, media: Array, sources: Array, wo
                 lateral = 2 * media[j, 2] * media[j, 4] - 1
                 radial, upright, sh = k * motion[0], k * motion[1], k * sh_motion
                 shear, sh_shear = load[0] * media[j, 3], work[j, 3] * sh_motion * media[j, 3]
-                integrands[i, 0, source] = integrands[i, 7, source] = upright
-                integrands[i, 1, source] = lateral * upright - load[3] * media[j, 4]
-                integrands[i, 2, source] = -shear - sh_shear
-                integrands[i, 3, source] = -load[1] * media[j, 3]
-                integrands[i, 4, source] = radial
-                integrands[i, 5, source] = lateral * radial - load[2] * media[j, 4]
-                integrands[i, 6, source] = radial + sh
-                integrands[i, 8, source] = shear - sh_shear
-                integrands[i, 9, source] = sh - radial
+                integrands[0, i, source] = integrands[7, i, source] = upright
+                integrands[1, i, source] = lateral * upright - load[3] * media[j, 4]
+                integrands[2, i, source] = -shear - sh_shear
+                integrands[3, i, source] = -load[1] * media[j, 3]
+                integrands[4, i, source] = radial
+                integrands[5, i, source] = lateral * radial - load[2] * media[j, 4]
+                integrands[6, i, source] = radial + sh
+                integrands[8, i, source] = shear - sh_shear
+                integrands[9, i, source] = sh - radial
                 source += 1
             if j < last:
                 motion = _product((work[j, 4], work[j, 5], work[j, 6], work[j, 7]), motion)
@@ -124,6 +124,7 @@ def _fill(wavenumbers: Array, thickness: Array, media: Array, sources: Array, wo
     return reached
 
 
+@kernel
 def integrals(
     wavenumbers: Array, weights: Array, bessel: Array, thickness: Array, media: Array, sources: Array
 ) -> Array:
@@ -133,13 +134,22 @@ def integrals(
     the rigidity and its reciprocal, and the reciprocal of the P modulus. `sources` are the layers, in order, at whose
     tops the sources lie.
     """
-    sums = np.zeros((10, bessel.shape[1], len(sources)), dtype=complex)
-    work = np.empty((len(thickness), 9), dtype=complex)
+    sums = np.zeros((len(sources), bessel.shape[1], 10), dtype=np.complex128)
+    work = np.empty((len(thickness), 9), dtype=np.complex128)
     reached = len(sources)
     for first in range(0, len(wavenumbers), _BLOCK):
-        block = slice(first, min(first + _BLOCK, len(wavenumbers)))
-        integrands = np.zeros((block.stop - first, 10, reached), dtype=complex)
-        reached = _fill(wavenumbers[block], thickness, media, sources[:reached], work, integrands)
-        weighted = (bessel[..., block] * weights[block]).take(ORDERS, axis=0)
-        sums[..., :reached] += (weighted @ integrands[..., :reached].view(float).transpose(1, 0, 2)).view(complex)
-    return sums.T
+        count = min(_BLOCK, len(wavenumbers) - first)
+        integrands = np.zeros((10, count, reached), dtype=np.complex128)
+        reached = _fill(wavenumbers[first : first + count], thickness, media, sources[:reached], work, integrands)
+        if reached == 0:
+            break
+        weighted = np.empty((bessel.shape[1], count))
+        for term in range(10):
+            for row in range(len(weighted) if term == 0 or ORDERS[term] != ORDERS[term - 1] else 0):
+                for i in range(count):
+                    weighted[row, i] = bessel[ORDERS[term], row, first + i] * weights[first + i]
+            part = np.dot(weighted, integrands[term].view(np.float64))
+            for row in range(len(part)):
+                for source in range(reached):
+                    sums[source, row, term] += complex(part[row, 2 * source], part[row, 2 * source + 1])
+    return sums

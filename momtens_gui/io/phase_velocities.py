@@ -1,12 +1,13 @@
 """Path-averaged phase velocities: PH_VEL/XXX.r for Rayleigh waves and XXX.l for Love waves."""
 
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
-from momtens_gui.io.paths import find_ignoring_case
+from momtens_gui.io.paths import children, find_ignoring_case, folded
 from momtens_gui.io.tables import read_table
 from momtens_gui.io.text import decode, read_bytes
 
@@ -14,20 +15,25 @@ _COLUMNS = {"period": r"per|t($|[_ ])", "velocity": r"vel|phase|v($|[_ ])|c($|[_
 _LAYOUT = "Each row is a period in s and a phase velocity in km/s."
 
 
-def read_phase_velocities(folder: Path, station_code: str, component: str) -> tuple[Array, tuple[str, ...]] | None:
-    """Rows of period in s and speed in m/s, by rising period, and notices. None if the station has no file.
+class PhaseVelocities:
+    """The files in a project's PH_VEL/, as it is now."""
 
-    `folder` is the project's. The component is Z for Rayleigh waves or T for Love waves.
-    """
-    extension = "l" if component == "T" else "r"
-    for name in (station_code, station_code.rpartition(".")[2]):
-        if path := find_ignoring_case(folder, "PH_VEL", f"{name}.{extension}"):
-            return _read(path)
-    return None
+    def __init__(self, folder: Path) -> None:
+        found = find_ignoring_case(folder, "PH_VEL")
+        self._files = {folded(path.name): path for path in children(found)} if found else {}
+
+    def of(self, station_code: str, component: str) -> tuple[Array, tuple[str, ...]] | None:
+        """Rows of period in s and speed in m/s, by rising period, and notices. None if the station has no file.
+
+        The component is Z for Rayleigh waves or T for Love waves.
+        """
+        path = self._files.get(folded(f"{station_code}.{'l' if component == 'T' else 'r'}"))
+        return _parsed(path, read_bytes(path)) if path else None
 
 
-def _read(path: Path) -> tuple[Array, tuple[str, ...]]:
-    table = read_table(decode(read_bytes(path)), str(path), _COLUMNS)
+@lru_cache(maxsize=4096)
+def _parsed(path: Path, content: bytes) -> tuple[Array, tuple[str, ...]]:
+    table = read_table(decode(content), str(path), _COLUMNS)
     speeds: dict[float, float] = {}
     notices = set()
     for row in table.rows:

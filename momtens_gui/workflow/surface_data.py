@@ -16,7 +16,7 @@ from momtens_gui.core.records import Site
 from momtens_gui.core.solution import Candidate, RadiationPattern, SpectrumFit
 from momtens_gui.forward import paths, surface
 from momtens_gui.inversion.spectral import SpectralData
-from momtens_gui.io.phase_velocities import read_phase_velocities
+from momtens_gui.io.phase_velocities import PhaseVelocities
 from momtens_gui.workflow.context import Context
 from momtens_gui.workflow.screening import Entry, Selection
 from momtens_gui.workflow.surface_records import Measurement, background
@@ -51,11 +51,11 @@ class _Path:
     notices: tuple[str, ...] = ()
 
 
-def _path(context: Context, site: Site, periods_s: Array) -> _Path:
+def _path(context: Context, files: PhaseVelocities, site: Site, periods_s: Array) -> _Path:
     settings, wave = context.settings, surface.WAVES[site.component]
     model, under = background(settings), context.models.spherical_at_station(site)
     choice = settings.spectra.phase_velocities
-    found = read_phase_velocities(context.folder, site.id.split(".")[1], site.component) if choice == "files" else None
+    found = files.of(site.id.split(".")[1], site.component) if choice == "files" else None
 
     def compute() -> _Path:
         path = paths.uniform(model, wave, periods_s)
@@ -77,7 +77,8 @@ class Spectra:
 
     def __init__(self, context: Context, entries: Sequence[Entry[Measurement]], periods_s: Array) -> None:
         self.context, self.entries, self.grid_s = context, entries, periods_s
-        routes = parallel_map(lambda entry: _path(context, entry.site, periods_s), entries, context.progress)
+        files = PhaseVelocities(context.folder)
+        routes = parallel_map(lambda entry: _path(context, files, entry.site, periods_s), entries, context.progress)
         self.notices = tuple(dict.fromkeys(notice for route in routes for notice in route.notices))
         kept = np.array([entry.value.kept for entry in entries])
         self.records, self._columns = np.nonzero(kept)

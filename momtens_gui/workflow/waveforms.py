@@ -10,6 +10,7 @@ from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.records import Record
+from momtens_gui.core.settings import Settings
 from momtens_gui.core.solution import (
     Candidate,
     CandidateTable,
@@ -31,6 +32,7 @@ from momtens_gui.workflow.screening import Selection
 _DISAGREEMENT_DEG = 15.0
 _LOW_DOUBLE_COUPLE_PERCENT = 60.0
 _POOR_VARIANCE_REDUCTION = 0.5
+_SHIFT_ROUNDS = 3
 _LONGEST_FIXED_SHIFT_S = 600.0
 
 
@@ -122,26 +124,23 @@ def solution(
     `starts` are tensors to begin from, as in `scan_depths`.
     """
     settings = context.settings
-    free_source = "full" if settings.source == "full" else "deviatoric"
     pure = scan_depths(data, "dc", starts)
     context.progress.check()
-    free = scan_depths(data, free_source, pure.mechanisms[:, None])
     double_couple, curves = refinement.refine(data, pure.best())
     if not double_couple.m0_nm:
         raise InputError(f"No source fits the {data.kind} records at all. Check the origin and the responses.")
     pure = _with_row(pure, data.depth_index(double_couple), double_couple)
-    depth = data.depth_index(double_couple if settings.source == "dc" else free.best())
-    system = data.linear_system(depth, data.shifts_for(free[depth]))
-    fit = linear.solve(*system, linear.basis_of(free_source), settings.solver)
-    mechanism = tensor.unit(fit.tensor_nm)
-    residual, moment = np.ravel(data.evaluate(mechanism[None], depth)).tolist()
-    unconstrained = Candidate(six(mechanism), moment, float(data.depths_km[depth]), residual)
-    free = _with_row(free, depth, unconstrained)
-    best, curve = (double_couple, pure) if settings.source == "dc" else (unconstrained, free)
+    if settings.source == "dc":
+        unconstrained, fit = _least_squares(data, double_couple, settings)
+        best, curve = double_couple, pure
+    else:
+        free = scan_depths(data, settings.source, pure.mechanisms[:, None])
+        unconstrained, fit = _least_squares(data, free.best(), settings)
+        best, curve = unconstrained, _with_row(free, data.depth_index(unconstrained), unconstrained)
     details = LinearDetails(
         unconstrained, double_couple, fit.singular_values, fit.unresolved, curves, data.source_function
     )
-    traces = data.fits(best, depth)["traces"]
+    traces = data.fits(best, data.depth_index(best))["traces"]
     timing = source_time.delay_and_half_duration_s(data.source_function)
     return Solution(
         data.kind,
@@ -157,6 +156,20 @@ def solution(
         residuals=((data.kind, best.residual),),
         warnings=(*_tensor_warnings(details), *_fit_warnings(best, [fit for fit in traces if fit.used])),
     )
+
+
+def _least_squares(data: WaveformData, start: Candidate, settings: Settings) -> tuple[Candidate, linear.LinearFit]:
+    """The unconstrained tensor at a source's depth, by the chosen solver, with the shifts that suit it."""
+    depth, source, shifts = data.depth_index(start), start, None
+    for _ in range(_SHIFT_ROUNDS):
+        before, shifts = shifts, data.shifts_for(source)
+        if before is not None and np.array_equal(before, shifts):
+            break
+        fit = linear.solve(*data.linear_system(depth, shifts), linear.basis_of(settings.source), settings.solver)
+        mechanism = tensor.unit(fit.tensor_nm)
+        residual, moment = np.ravel(data.evaluate(mechanism[None], depth)).tolist()
+        source = Candidate(six(mechanism), moment, start.depth_km, residual)
+    return source, fit
 
 
 def _with_row(table: CandidateTable, index: int, source: Candidate) -> CandidateTable:

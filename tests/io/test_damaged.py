@@ -13,7 +13,7 @@ from momtens_gui.core.errors import InputError
 from momtens_gui.io import project_file
 from momtens_gui.io.discovery import find_data_sets, read_inputs
 from momtens_gui.io.models import read_model
-from momtens_gui.io.phase_velocities import read_phase_velocities
+from momtens_gui.io.phase_velocities import PhaseVelocities
 from momtens_gui.io.polarities import read_polarities
 from momtens_gui.io.values import parse_number, parse_time
 from tests.io import samples
@@ -147,7 +147,7 @@ def test_polarities(tmp_path, content):
 
 def test_phase_velocities(tmp_path):
     def read(_):
-        assert (np.diff(read_phase_velocities(tmp_path, "A", "Z")[0][:, 0]) > 0).all()
+        assert (np.diff(PhaseVelocities(tmp_path).of("A", "Z")[0][:, 0]) > 0).all()
 
     survives(tmp_path, {"PH_VEL/A.r": b"period velocity\n50 3.9\n100 4.1\n150 4.3\n"}, "PH_VEL/A.r", read)
 

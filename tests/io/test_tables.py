@@ -8,7 +8,7 @@ from momtens_gui.core.earth import Layer, LayeredModel
 from momtens_gui.core.errors import InputError
 from momtens_gui.io.discovery import read_inputs
 from momtens_gui.io.models import find_model, list_models, read_model, write_model
-from momtens_gui.io.phase_velocities import read_phase_velocities
+from momtens_gui.io.phase_velocities import PhaseVelocities
 from momtens_gui.io.polarities import read_polarities
 from tests.io import samples
 
@@ -51,7 +51,7 @@ def test_every_table_survives_the_way_it_was_saved(tmp_path, saved):
     assert not notices
     assert motions_of(tmp_path, saved(samples.POLARITIES)) == MOTIONS
     samples.write(tmp_path, {"ph_vel/abc.R": saved("100 4.088\n50.5 3.952\n")})
-    np.testing.assert_allclose(read_phase_velocities(tmp_path, "ABC", "Z")[0], [(50.5, 3952), (100, 4088)])
+    np.testing.assert_allclose(PhaseVelocities(tmp_path).of("ABC", "Z")[0], [(50.5, 3952), (100, 4088)])
     samples.write(tmp_path, {"data/a": samples.miniseed(), "data/list": saved("DEF 1.5 2.5\nabc -40.25 30.5\n")})
     [channel] = read_inputs([tmp_path / "data"]).channels
     assert (channel.latitude, channel.longitude) == (-40.25, 30.5)
@@ -155,12 +155,12 @@ def test_bad_polarities_are_refused(tmp_path, text, cause):
 
 def test_phase_velocities(tmp_path):
     samples.write(tmp_path, {"PH_VEL/ABC.l": "c T\n4600 100\n4300 50\n", "PH_VEL/ABC.r": "4.0 100\n4.2 150\n"})
-    table, notices = read_phase_velocities(tmp_path, "abc", "T")
+    table, notices = PhaseVelocities(tmp_path).of("abc", "T")
     np.testing.assert_allclose(table, [(50, 4300), (100, 4600)])
     assert "m/s" in notices[0]
-    assert read_phase_velocities(tmp_path, "DEF", "T") is None
+    assert PhaseVelocities(tmp_path).of("DEF", "T") is None
     with pytest.raises(InputError, match=r"ABC\.r, line 1"):
-        read_phase_velocities(tmp_path, "ABC", "Z")
+        PhaseVelocities(tmp_path).of("ABC", "Z")
 
 
 @pytest.mark.parametrize(
