@@ -75,10 +75,9 @@ def catalogue_map(events: Events, page: Page, projection: Projection = "equal-ar
 
 
 def _together(longitudes: Array) -> Array:
-    """Longitudes with the map's seam in their widest gap."""
-    ordered = np.sort(longitudes % 360)
-    west = ordered[(np.argmax(np.diff(ordered, append=ordered[0] + 360)) + 1) % len(ordered)]
-    return (longitudes % 360 - west) % 360 + (west - 360 if west > 180 else west)
+    """Longitudes from -180 to 180, or from 0 to 360 if that keeps them much closer together."""
+    usual, pacific = (longitudes + 180) % 360 - 180, longitudes % 360
+    return pacific if np.ptp(pacific) < np.ptp(usual) - 30 else usual
 
 
 def _map_panel(scene: Scene, room: Box, points: Array) -> Panel:

@@ -66,6 +66,9 @@ def heading(scene: Scene, subtitle: str = "", legend: Sequence[Entry] = ()) -> B
         width = indent + lettering.width_pt(entry.text, 7.5)
         if x + width > room.right:
             x, y = room.left, y + _LINE_PT + 2 * math.isinf(x)
+        if "nodal" in (entry.colour, entry.stroke):
+            # On a dark page, a sign of the focal sphere would read the wrong way round without the sphere's ground.
+            items.append(Markers(xy(x + 4, y), "square", 10, "dilatation"))
         if entry.symbol:
             items.append(Markers(xy(x + 4, y), entry.symbol, 6, entry.colour, entry.stroke))
         elif entry.colour:
