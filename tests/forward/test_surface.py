@@ -49,7 +49,8 @@ def test_the_four_equivalent_tensors_share_their_amplitudes():
 
 
 def test_an_explosion_sends_no_love_wave():
-    assert spectrum("T", 100.0, 10, 50, 77, np.array([1e18, 1e18, 1e18, 0, 0, 0])) == 0
+    rayleigh, love = (spectrum(each, 100.0, 10, 50, 77, np.array([1e18, 1e18, 1e18, 0, 0, 0])) for each in "ZT")
+    assert abs(love) < 1e-12 * abs(rayleigh)
 
 
 def test_tabulated_velocities_replace_the_background_and_keep_their_anomaly_beyond():

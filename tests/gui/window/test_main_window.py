@@ -55,7 +55,7 @@ from PySide6.QtWidgets import QApplication
 from momtens_gui.gui import app
 application = QApplication([])
 app.start()
-print(*{"numba", "obspy", "scipy", "pyqtgraph", "matplotlib"} & sys.modules.row_keys())
+print(*{"numba", "obspy", "scipy", "pyqtgraph", "matplotlib"} & sys.modules.keys())
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
 
