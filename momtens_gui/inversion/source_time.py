@@ -9,6 +9,7 @@ from momtens_gui.inversion.waveforms import WaveformData
 _SHORTEST_HALF_DURATION_S = 0.01
 _TRAPEZOID_RISE = 0.25
 _SMOOTHING = 0.02
+_SPARING = 0.1
 
 
 def simple(shape: str, half_duration_s: float, delay_s: float) -> SourceFunction:
@@ -36,7 +37,8 @@ def overlapping_triangles(data: WaveformData, source: Candidate, times_s: Array)
     """The non-negative moment rate that fits best for a source and its time shifts, linear between even `times_s`.
 
     Each inner time is the apex of a triangle that reaches to its neighbours. Slight smoothing picks, among the
-    functions that the band cannot tell apart, the least rough.
+    functions that the band cannot tell apart, the least rough. A slight price on late moment keeps out a long, low
+    tail, which the band cannot see at all.
     """
     from scipy.optimize import nnls
 
@@ -50,6 +52,7 @@ def overlapping_triangles(data: WaveformData, source: Candidate, times_s: Array)
     roughness = np.diff(np.eye(len(times_s))[:, 1:-1], axis=0)
     matrix = design @ design.T / scale**2 + _SMOOTHING * roughness.T @ roughness
     side = design @ data.joined([timed.trace.observed for timed in data.used]) / scale**2
+    side -= _SPARING * side.max() * np.linspace(0, 1, len(side))
     factor = np.linalg.cholesky(matrix)
     weights = nnls(factor.T, np.linalg.solve(factor, side), maxiter=50 * len(side))[0]
     return _of_unit_area(times_s, np.pad(weights, 1)) if weights.any() else data.source_function

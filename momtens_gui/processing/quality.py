@@ -6,6 +6,10 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.core.records import Record, Span
 from momtens_gui.processing import filters
 
+_BINS_PER_OCTAVE = 4
+SPECTRUM_PERIODS_S = 2 ** np.arange(1, 8.1, 1 / _BINS_PER_OCTAVE)
+
+_FILTERED_AWAY = 0.01
 _HARMLESS_GAP_S = 1.0
 # The share of the peak that a ceiling may be thick, and how many samples too many must lie in it.
 _CEILINGS = ((0.03, 8), (0.002, 3))
@@ -83,6 +87,23 @@ def long_period_step(record: Record, periods_s: tuple[float, float], times_s: Ar
     share = np.abs(slow).max() / _STEP_RATIO**2 / max(np.abs(observed).max(), 1e-300)
     if share > _STEP_SHARE:
         return f"long-period step or tilt: it explains about {min(share, 1):.0%} of the amplitude in the band"
+    return None
+
+
+def amplitude_spectrum(record: Record) -> Array:
+    """A record's rms displacement spectrum at SPECTRUM_PERIODS_S, NaN where it has none."""
+    frequencies_hz, values = filters.displacement_spectrum(record, record.end_s, 1.2 / SPECTRUM_PERIODS_S[0])
+    bins = np.rint(-_BINS_PER_OCTAVE * np.log2(frequencies_hz[1:] * SPECTRUM_PERIODS_S[0])).astype(int) + 1
+    size = len(SPECTRUM_PERIODS_S) + 1
+    energy, count = (np.bincount(bins.clip(0), each, size)[1:size] for each in (np.abs(values[1:]) ** 2, None))
+    return np.sqrt(energy / np.where(count, count, np.nan))
+
+
+def prefiltered(amplitudes: Array, periods_s: tuple[float, float]) -> str | None:
+    """Whether another program has filtered away a band's short periods, which a fit would take for a slow source."""
+    inside = amplitudes[(periods_s[0] <= SPECTRUM_PERIODS_S) & (periods_s[1] >= SPECTRUM_PERIODS_S)]
+    if np.isfinite(inside[:1]).any() and inside[0] < _FILTERED_AWAY * np.nanmax(inside):
+        return f"already filtered: it holds next to nothing at {periods_s[0]:g} s, so set a band of longer periods"
     return None
 
 

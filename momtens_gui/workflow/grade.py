@@ -153,5 +153,8 @@ def _agreement(solution: Solution, parts: Sequence[Solution]) -> Iterator[Findin
         # A part that knows its mechanism only loosely contradicts nothing.
         slack_deg = max(max(each.uncertainty.kagan_deg for each in (a, b) if each.uncertainty) - KAGAN_DEG[0], 0)
         yield _at_most(angle_deg - slack_deg, DISAGREEMENT_DEG, f"{names} are {angle_deg:.0f} degrees apart.", "B")
+        first, second = (each.uncertainty.depth_km if each.uncertainty else None for each in (a, b))
+        if first and second and solution not in (a, b) and max(first[0], second[0]) > min(first[1], second[1]):
+            yield "B", f"{names} give depths of {a.best.depth_km:.0f} and {b.best.depth_km:.0f} km."
         if abs((a.best.mw or 0) - (b.best.mw or 0)) > _MW_DISAGREEMENT:
             yield "B", f"{names} give Mw {a.best.mw:.1f} and {b.best.mw:.1f}."

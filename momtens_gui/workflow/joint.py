@@ -16,6 +16,7 @@ from momtens_gui.core.solution import CandidateTable, Solution, six
 from momtens_gui.inversion import search
 from momtens_gui.inversion.dataset import DataSet, Objective
 from momtens_gui.inversion.polarity import PolarityData
+from momtens_gui.inversion.spectral import SpectralData
 from momtens_gui.workflow import polarity
 from momtens_gui.workflow.context import Context, Outcome
 from momtens_gui.workflow.depths import TrialDepths, buried, ladder, search_widening, trial_depths
@@ -27,6 +28,7 @@ KINDS = {
     "regional": ("regional", "Regional waveforms"),
 }
 _ENOUGH_POLARITIES = 20
+_WITHOUT_PHASES = 0.5
 _GLOBAL_MECHANISMS = 1500
 
 
@@ -135,12 +137,14 @@ def combined(context: Context, gathered: Gathered) -> Outcome:
 
 def _exponents(settings: Settings, data_sets: Sequence[DataSet]) -> tuple[float, ...]:
     """The analyst's weights, each times a share for the number of stations: a wrong source can fit a few closely."""
-    counts = [len(set(data.stations)) for data in data_sets]
-    most = max(count for count, data in zip(counts, data_sets, strict=True) if data.kind != "polarities")
-    exponents = [
-        _weight(settings, data.kind) * min(count / (_ENOUGH_POLARITIES if data.kind == "polarities" else most), 1)
-        for count, data in zip(counts, data_sets, strict=True)
-    ]
+    most = max(len(set(data.stations)) for data in data_sets if data.kind != "polarities")
+
+    def share(data: DataSet) -> float:
+        full = _ENOUGH_POLARITIES if data.kind == "polarities" else most
+        bare = isinstance(data, SpectralData) and not data.phased.size
+        return min(len(set(data.stations)) / full, 1) * (_WITHOUT_PHASES if bare else 1)
+
+    exponents = [_weight(settings, data.kind) * share(data) for data in data_sets]
     return tuple(exponent / max(exponents) for exponent in exponents)
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
+from momtens_gui.core.errors import Unsuited
 from momtens_gui.core.solution import Candidate, SourceFunction
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.inversion.traces import Trace
@@ -16,11 +18,14 @@ from momtens_gui.workflow import depths, waveforms
 from momtens_gui.workflow import teleseismic_records as records
 from momtens_gui.workflow.cache import Memo
 from momtens_gui.workflow.context import Context, Outcome
+from momtens_gui.workflow.depths import TrialDepths
 from momtens_gui.workflow.teleseismic_plan import Estimate, Plan, automatic_band, make_plan
 from momtens_gui.workflow.teleseismic_survey import Survey, Trial, learned, required, rough_size, with_s_static
 
 # A rupture can start slowly: the first windows allow for a centroid this many half durations after the origin.
 _SLOW_START = 3.0
+_OTHER_DEPTHS_KM = (90.0, 170.0, 300.0, 500.0)
+_GOOD_RESIDUAL, _POOR_RESIDUAL = 0.72, 0.78
 # A source is a rival if its variance reduction is less than this below the best.
 _AS_GOOD = 0.015
 
@@ -78,20 +83,8 @@ def solve(context: Context) -> Outcome:
 def _choose(context: Context, premises: tuple[object, ...]) -> _Choices:
     """A first survey with long windows finds the size and the depth. A second, cut to suit those, settles the rest."""
     context.progress.report(0.0, "Estimating the size from body waves")
-    reach = depths.trial_depths(context)
-    size = rough_size(context, max(context.origin.depth_km, reach.floor_km + 5))
-    # A source within soft sediments would radiate far more than any real one.
-    reach = depths.below(reach, context.models.at_source(context.origin).basement_depth_m / 1000)
-    reach = depths.buried(reach, size.half_duration_s)
-    context.progress.report(0.2, "Aligning the body waves")
-
-    def align(depths_km: Array) -> tuple[Survey, Trial]:
-        slow = replace(size, delay_s=max(size.delay_s, _SLOW_START * size.half_duration_s))
-        plan = make_plan(context, slow, automatic_band(size), depths_km.max(), coarse=True)
-        survey = Survey(context, plan, depths_km)
-        return survey, survey.first_alignment(size)
-
-    depths_km, (survey, trial) = depths.search_widening(reach, align, lambda found: found[1].best.depth_km or 0.0)
+    reach, survey, trial = _aligned_at_any_depth(context)
+    depths_km = survey.depths_km
     trial = survey.best_duration(survey.screened(trial))
     context.progress.report(0.45, "Scanning depth and duration")
     estimate = learned(trial)
@@ -121,6 +114,39 @@ def _choose(context: Context, premises: tuple[object, ...]) -> _Choices:
         (_note(plan, estimate),),
         reach.notices,
     )
+
+
+def _aligned_at_any_depth(context: Context) -> tuple[TrialDepths, Survey, Trial]:
+    """The first alignment around the origin's depth; or far below it, if that fits much better.
+
+    A catalogue's depth is often only a default, and depth phases that lie outside the windows leave no slope to follow.
+    """
+    reach = depths.trial_depths(context)
+    size = rough_size(context, max(context.origin.depth_km, reach.floor_km + 5))
+    # A source within soft sediments would radiate far more than any real one.
+    reach = depths.below(reach, context.models.at_source(context.origin).basement_depth_m / 1000)
+    reach = depths.buried(reach, size.half_duration_s)
+    context.progress.report(0.2, "Aligning the body waves")
+    survey, trial = _aligned(context, size, reach)
+    for depth_km in _OTHER_DEPTHS_KM if reach.automatic else ():
+        if trial.best.residual > _POOR_RESIDUAL and depth_km > survey.depths_km[-1]:
+            context.progress.report(0.3, f"Trying the body waves of a source near {depth_km:g} km")
+            other = replace(reach, values_km=depths.ladder(0.65 * depth_km, 1.4 * depth_km), automatic=False)
+            with suppress(Unsuited):
+                if _aligned(context, replace(size, depth_km=depth_km), other)[1].best.residual < _GOOD_RESIDUAL:
+                    survey, trial = _aligned(context, replace(size, depth_km=depth_km), replace(other, automatic=True))
+    return reach, survey, trial
+
+
+def _aligned(context: Context, size: Estimate, reach: TrialDepths) -> tuple[Survey, Trial]:
+    def align(depths_km: Array) -> tuple[Survey, Trial]:
+        slow = replace(size, delay_s=max(size.delay_s, _SLOW_START * size.half_duration_s))
+        survey = Survey(
+            context, make_plan(context, slow, automatic_band(size), depths_km.max(), coarse=True), depths_km
+        )
+        return survey, survey.first_alignment(size)
+
+    return depths.search_widening(reach, align, lambda found: found[1].best.depth_km or 0.0)[1]
 
 
 def _note(plan: Plan, estimate: Estimate) -> str:

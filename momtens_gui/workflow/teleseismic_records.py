@@ -99,7 +99,9 @@ def _measure(context: Context, plan: Plan, record: Record) -> Measured[BodyWave]
         return Measured(None, "dead: no signal")
     spreading = teleseismic.ray_to(route, phase, 0, _PAPERS_SOURCE, _PAPERS_STATION).spreading
     damage = quality.damage(record, times_s[0] - plan.periods_s[1], times_s[-1])
-    return Measured(BodyWave(phase, arrival_s, window, spreading), damage, window.snr)
+    amplitudes = context.memo.get("amplitudes", record, lambda: quality.amplitude_spectrum(record), keep=1 << 15)
+    fault = damage or quality.prefiltered(amplitudes, plan.periods_s)
+    return Measured(BodyWave(phase, arrival_s, window, spreading), fault, window.snr)
 
 
 def _compared(measured: dict[str, Measured[BodyWave]]) -> dict[str, Measured[BodyWave]]:

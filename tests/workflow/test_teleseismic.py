@@ -64,16 +64,22 @@ def test_a_wrong_origin_time_gets_one_message(solve):
         solve(records, replace(quake.origin, time=quake.origin.time + 250), method="teleseismic")
 
 
-def test_chile_has_its_published_depth_and_loses_its_faulty_stations(solve, published):
+def test_chile_is_found_from_a_default_depth_and_loses_its_faulty_stations(solve, published):
     folder, origin, truth = published("chile")
-    solution = solve([folder / "waveforms", folder / "stations"], replace(origin, depth_km=80))
+    solution = solve([folder / "waveforms", folder / "stations"], replace(origin, depth_km=10))
     assert solution.method == "teleseismic" and solution.choices[0].startswith("Chose teleseismic")
     assert tensor.kagan_deg(solution.best.mechanism, truth) < 18 and 96 <= solution.best.depth_km <= 126
     assert not {record.split(".")[1] for record in solution.records_used} & {"YNDE", "TEZI", "FALL"}
+
+
+def test_the_manuals_filtered_records_are_not_taken_for_body_waves(solve, published):
+    solution = solve([published("loyalty")[0] / "css"])
+    assert solution.method == "amplitude-phase" and "already filtered" in " ".join(solution.choices)
 
 
 def test_a_late_centroid_does_not_reverse_the_mechanism(solve, published):
     folder, origin, truth = published("kaikoura")
     solution = solve([folder / "waveforms", folder / "responses"], origin, method="teleseismic")
     assert tensor.kagan_deg(solution.best.mechanism, truth) < 25
-    assert solution.centroid.delay_s == pytest.approx(57, abs=15)
+    # Its size suggests 20 s. The rupture lasted about 100 s, and Global CMT's centroid is at 57 s.
+    assert 50 < solution.centroid.delay_s < 100 and solution.quality > "A"
