@@ -4,7 +4,6 @@ ObsPy builds an object for every element, which is too slow for 10,000 events. T
 """
 
 import csv
-import io
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -28,6 +27,7 @@ from momtens_gui.io.values import parse_number, parse_time
 # An event's place in the file, and the means to read it.
 Pending = tuple[str, Callable[[], Event]]
 
+_MOST_TITLE_LINES = 200
 _ALIASES = {
     **{"lat": "latitude", "lon": "longitude", "long": "longitude", "depth": "depth_km", "origin_time": "time"},
     **{"mag": "mw", "magnitude": "mw", "event": "name", "strike1": "strike", "dip1": "dip", "rake1": "rake"},
@@ -101,31 +101,33 @@ def _ndk_event(lines: list[str]) -> Event:
 
 
 def _csv_events(text: str, path: Path) -> Iterator[Pending]:
-    heading = next((line for line in text.splitlines() if line.strip() and not line.startswith("#")), "")
-    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=heading.count))
-    names: list[str] = []
+    lines = text.splitlines(keepends=True)
+    start, delimiter, names = _header(lines, path)
+    reader = csv.reader(lines[start:], delimiter=delimiter)
     try:
         for cells in reader:
-            if not any(cells) or cells[0].startswith("#"):
-                continue
-            if names:
-                row = {name: cell.strip() for name, cell in zip(names, cells, strict=False) if cell.strip()}
-                yield f"line {reader.line_num}", partial(_csv_event, row, path.parent)
-            else:
-                names = _column_names(cells, path)
+            row = {name: cell.strip() for name, cell in zip(names, cells, strict=False) if cell.strip()}
+            if row and not cells[0].startswith("#"):
+                yield f"line {start + reader.line_num}", partial(_csv_event, row, path.parent)
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as CSV ({error}). Give a QuakeML, ndk or CSV file.") from None
 
 
-def _column_names(cells: list[str], path: Path) -> list[str]:
-    words = ("_".join(cell.partition("(")[0].lower().split()) for cell in cells)
-    names = [_ALIASES.get(word, word) for word in words]
-    if not {"latitude", "longitude"} <= set(names):
-        raise InputError(
-            f"{path} is not QuakeML or ndk, nor CSV with the columns of a catalogue. Head them time, latitude, "
-            "longitude, depth_km, mw, strike, dip and rake."
+def _header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
+    """The number of the line that names the columns, below any titles; its delimiter; and the names."""
+    for number, line in enumerate(lines[:_MOST_TITLE_LINES], 1):
+        delimiter = max(",;\t", key=line.count)
+        words = (
+            "_".join(cell.strip('#" ').partition("(")[0].lower().split())
+            for cell in line.strip("\r\n").split(delimiter)
         )
-    return names
+        names = [_ALIASES.get(word, word) for word in words]
+        if {"latitude", "longitude"} <= set(names):
+            return number, delimiter, names
+    raise InputError(
+        f"{path} is not QuakeML or ndk, nor CSV with the columns of a catalogue. Head them time, latitude, "
+        "longitude, depth_km, mw, strike, dip and rake."
+    )
 
 
 def _csv_event(row: dict[str, str], folder: Path) -> Event:
