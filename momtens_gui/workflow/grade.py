@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,13 @@ _LARGEST_MW = 9.7
 _MAGNITUDE_TOLERANCE = 0.8
 _MW_DISAGREEMENT = 0.3
 
-Finding = tuple[str, str | None]
+
+class Finding(NamedTuple):
+    """The best grade that a measure allows, its name, and the warning that it earns, if any."""
+
+    letter: str
+    measure: str
+    warning: str = ""
 
 
 def graded(solution: Solution, parts: Sequence[Solution] = ()) -> Solution:
@@ -38,15 +45,23 @@ def graded(solution: Solution, parts: Sequence[Solution] = ()) -> Solution:
         *_mechanism(solution),
         *_depth(solution),
         *_size(solution),
+        *_constraint(solution),
         *_agreement(solution, parts),
     ]
-    warnings = [text for _, text in sorted(findings, key=lambda finding: finding[0], reverse=True) if text]
-    return replace(solution, quality=max(letter for letter, _ in findings), warnings=(*warnings, *solution.warnings))
+    findings.sort(key=lambda finding: finding.letter, reverse=True)
+    letter = findings[0].letter
+    measures = " and ".join(dict.fromkeys(finding.measure for finding in findings if finding.letter == letter))
+    return replace(
+        solution,
+        quality=letter,
+        warnings=(*(finding.warning for finding in findings if finding.warning), *solution.warnings),
+        choices=(*solution.choices, *[f"The grade is {letter} because of {measures}."] * (letter != "A")),
+    )
 
 
-def _at_most(value: float, limits: Sequence[float], warning: str, warn_from: str = "C") -> Finding:
+def _at_most(value: float, limits: Sequence[float], measure: str, warning: str, warn_from: str = "C") -> Finding:
     letter = "ABCD"[sum(not value <= limit for limit in limits)]
-    return letter, warning if letter >= warn_from else None
+    return Finding(letter, measure, warning if letter >= warn_from else "")
 
 
 def _duration_s(solution: Solution) -> float:
@@ -70,32 +85,34 @@ def _coverage(solution: Solution) -> Iterator[Finding]:
     else:
         sites = {s.site.station: s.site for s in solution.records if s.site and s.reason is None}
         azimuths, limits, what = [site.route.azimuth_deg for site in sites.values()], STATIONS, "stations"
-    yield _at_most(-len(azimuths), [-limit for limit in limits], f"Only {len(azimuths)} {what} were used.")
+    few = "Only one station was used." if len(azimuths) == 1 else f"Only {len(azimuths)} {what} were used."
+    yield _at_most(-len(azimuths), [-limit for limit in limits], f"the number of {what}", few)
     gap_deg = geodesy.azimuthal_gap_deg(azimuths)
-    yield _at_most(gap_deg, GAP_DEG, f"There is an azimuthal gap of {gap_deg:.0f} degrees between the {what}.", "B")
+    text = f"There is an azimuthal gap of {gap_deg:.0f} degrees between the {what}."
+    yield _at_most(gap_deg, GAP_DEG, "the azimuthal gap", text, "B")
 
 
 def _fit(solution: Solution) -> Iterator[Finding]:
     for name, residual in solution.residuals or ((solution.method, solution.best.residual),):
         limits = {"phase": PHASE_RESIDUAL, "polarities": POLARITIES_WRONG}.get(name, RESIDUAL)
-        yield _at_most(residual, limits, f"The fit is poor: the {name} residual is {residual:.2f}.")
+        measure = f"the {name} residual"
+        yield _at_most(residual, limits, measure, f"The fit is poor: {measure} is {residual:.2f}.")
 
 
 def _mechanism(solution: Solution) -> Iterator[Finding]:
+    measure, ambiguous = "the mechanism's uncertainty", "The mechanism is ambiguous:"
     if solution.equivalent:
-        yield (
-            "C",
-            (
-                "The mechanism is ambiguous: four fit the amplitudes alike, and the one shown first is no likelier "
-                "than the others. Phases, P waves or polarities can choose among them."
-            ),
+        text = (
+            f"{ambiguous} four fit the amplitudes alike, and the one shown first is no likelier than the others. "
+            "Phases, P waves or polarities can choose among them."
         )
+        yield Finding("C", measure, text)
     if len(solution.families) > 1:
-        yield "C", f"The mechanism is ambiguous: the polarities allow {len(solution.families)} separate families."
+        yield Finding("C", measure, f"{ambiguous} the polarities allow {len(solution.families)} separate families.")
     if solution.uncertainty is not None:
         angle_deg = solution.uncertainty.kagan_deg
-        text = f"The mechanism is ambiguous: others up to {angle_deg:.0f} degrees away fit about as well."
-        yield _at_most(angle_deg, KAGAN_DEG, text)
+        text = f"{ambiguous} others up to {angle_deg:.0f} degrees away fit about as well."
+        yield _at_most(angle_deg, KAGAN_DEG, measure, text)
 
 
 def _depth(solution: Solution) -> Iterator[Finding]:
@@ -103,18 +120,20 @@ def _depth(solution: Solution) -> Iterator[Finding]:
     if depth_km is None or curve is None or solution.uncertainty is None or solution.uncertainty.depth_km is None:
         return
     if len(curve) == 1:
-        yield "B", f"The depth was held at {depth_km:g} km, and its interval allows only for the Earth model."
+        text = f"The depth was held at {depth_km:g} km, and its interval allows only for the Earth model."
+        yield Finding("B", "the depth", text)
         return
     shallow, deep = solution.uncertainty.depth_km
-    if deep - shallow > 20 + 0.4 * depth_km or np.ptp(curve.residuals) < 0.01:
-        yield "B", f"The depth is unresolved: at least {shallow:.0f} to {deep:.0f} km fit about as well."
+    alone = len({status.site.station for status in solution.records if status.site and status.reason is None}) == 1
+    if alone or deep - shallow > 20 + 0.4 * depth_km or np.ptp(curve.residuals) < 0.01:
+        text = f"The depth is unresolved: at least {shallow:.0f} to {deep:.0f} km fit about as well."
+        yield Finding("B", "the depth", text)
     if not curve.depths_km.min() < depth_km < curve.depths_km.max():
-        # Above the shallowest automatic depth there is only the ground or the sea.
-        at_surface = solution.settings.grid.depth_km is None and depth_km == curve.depths_km.min()
-        remedy = (
-            " No source of this size lies much higher." if at_surface else " Extend it in Project > Parameter Space."
-        )
-        yield "B" if at_surface else "C", f"The best depth, {depth_km:g} km, is at the edge of the range.{remedy}"
+        edge = f"The best depth, {depth_km:g} km, is at the edge of the range."
+        if solution.settings.grid.depth_km is None and depth_km == curve.depths_km.min():
+            yield Finding("B", "the depth", f"{edge} No source of this size lies much higher.")
+        else:
+            yield Finding("C", "the depth", f"{edge} Extend it in Project > Parameter Space.")
 
 
 def _size(solution: Solution) -> Iterator[Finding]:
@@ -123,14 +142,26 @@ def _size(solution: Solution) -> Iterator[Finding]:
     check = "Check the records' units and responses."
     given = solution.origin.magnitude
     if mw > _LARGEST_MW:
-        yield "D", f"Mw {mw:.1f} is beyond any earthquake. {check}"
+        yield Finding("D", "the magnitude", f"Mw {mw:.1f} is beyond any earthquake. {check}")
     elif given is not None and abs(mw - given) > _MAGNITUDE_TOLERANCE:
-        yield "C", f"Mw {mw:.1f} is far from the magnitude of {given:.1f} that came with the origin. {check}"
+        text = f"Mw {mw:.1f} is far from the magnitude of {given:.1f} that came with the origin. {check}"
+        yield Finding("C", "the magnitude", text)
     text = (
-        f"The rupture probably lasted about {_duration_s(solution):.0f} s, which is long "
-        "for a point source at these periods: the moment may be too low, and the mechanism an average."
+        f"The rupture probably lasted about {_duration_s(solution):.0f} s, which is long for a point source at these "
+        "periods: the moment may be too low, and the mechanism an average."
     )
-    yield _at_most(duration_ratio(solution), DURATION_RATIO, text, "B")
+    yield _at_most(duration_ratio(solution), DURATION_RATIO, "the rupture's length", text, "B")
+
+
+def _constraint(solution: Solution) -> Iterator[Finding]:
+    """The waveform methods put these findings in words themselves."""
+    if (linear := solution.linear) is None:
+        return
+    if solution.settings.source == "full":
+        yield Finding("C" if linear.unresolved else "A", "the unresolved components")
+    else:
+        angle_deg = float(tensor.kagan_deg(linear.unconstrained.mechanism, linear.double_couple.mechanism))
+        yield _at_most(angle_deg, DISAGREEMENT_DEG, "the angle between the free tensor and the double couple", "")
 
 
 def _angle_deg(a: Solution, b: Solution) -> float:
@@ -140,21 +171,18 @@ def _angle_deg(a: Solution, b: Solution) -> float:
 
 
 def _agreement(solution: Solution, parts: Sequence[Solution]) -> Iterator[Finding]:
-    if (linear := solution.linear) is not None:
-        angle_deg = float(tensor.kagan_deg(linear.unconstrained.mechanism, linear.double_couple.mechanism))
-        # The method has put both findings in words.
-        if solution.settings.source == "full":
-            yield "C" if linear.unresolved else "A", None
-        else:
-            yield _at_most(angle_deg, DISAGREEMENT_DEG, "")
+    measure = "the methods' disagreement"
     for a, b in combinations([*parts, solution] if len(parts) > 1 else [], 2):
         names = f"The methods disagree: {a.method} and {b.method}"
-        angle_deg = _angle_deg(a, b)
+        angle_deg, spreads = _angle_deg(a, b), [each.uncertainty for each in (a, b) if each.uncertainty]
         # A part that knows its mechanism only loosely contradicts nothing.
-        slack_deg = max(max(each.uncertainty.kagan_deg for each in (a, b) if each.uncertainty) - KAGAN_DEG[0], 0)
-        yield _at_most(angle_deg - slack_deg, DISAGREEMENT_DEG, f"{names} are {angle_deg:.0f} degrees apart.", "B")
-        first, second = (each.uncertainty.depth_km if each.uncertainty else None for each in (a, b))
-        if first and second and solution not in (a, b) and max(first[0], second[0]) > min(first[1], second[1]):
-            yield "B", f"{names} give depths of {a.best.depth_km:.0f} and {b.best.depth_km:.0f} km."
+        slack_deg = max(0.0, *(spread.kagan_deg - KAGAN_DEG[0] for spread in spreads))
+        text = f"{names} are {angle_deg:.0f} degrees apart."
+        yield _at_most(angle_deg - slack_deg, DISAGREEMENT_DEG, measure, text, "B")
+        if b is solution:
+            continue
+        depths_km = [spread.depth_km for spread in spreads if spread.depth_km]
+        if depths_km and max(low for low, _ in depths_km) > min(high for _, high in depths_km):
+            yield Finding("B", measure, f"{names} give depths of {a.best.depth_km:.0f} and {b.best.depth_km:.0f} km.")
         if abs((a.best.mw or 0) - (b.best.mw or 0)) > _MW_DISAGREEMENT:
-            yield "B", f"{names} give Mw {a.best.mw:.1f} and {b.best.mw:.1f}."
+            yield Finding("B", measure, f"{names} give Mw {a.best.mw:.1f} and {b.best.mw:.1f}.")

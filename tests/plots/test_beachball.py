@@ -58,6 +58,8 @@ def test_a_thrust_is_shaded_in_the_middle_and_its_plane_bulges_down_dip():
 def test_an_upward_ray_is_drawn_on_the_far_side():
     point = beachball.project(tensor.ray_vectors(90, 150), "stereographic")
     assert point == pytest.approx([-np.tan(np.radians(15)), 0])
+    upgoing, opposite = beachball.project(tensor.ray_vectors([345, 165], [152, 28]), "equal-area")
+    assert upgoing == pytest.approx(opposite)
 
 
 def test_nearly_vertical_planes_and_nearly_isotropic_tensors_of_any_size():

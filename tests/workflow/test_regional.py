@@ -6,6 +6,7 @@ import pytest
 from momtens_gui.core import geodesy, tensor
 from momtens_gui.core.records import Origin
 from momtens_gui.core.settings import GridSettings, Steps
+from momtens_gui.io.models import write_model
 from scripts import synthetic
 from scripts.synthetic_regional import CRUST, EXAMPLE, channels
 
@@ -83,3 +84,21 @@ def test_samos_loses_its_clipped_stations(solve, published):
     solution = solve([folder / "raw", folder / "stations.xml"], origin, model=str(folder / "model.mod"))
     assert tensor.kagan_deg(solution.best.mechanism, truth) < 18
     assert not {record.split(".")[1] for record in solution.records_used} & {"APE", "IDI"}
+
+
+def test_one_station_leaves_the_depth_unresolved(corinth, solve, model_file):
+    solution = solve(corinth[:3], EXAMPLE.origin, method="regional", model=model_file(CRUST))
+    assert solution.quality == "D" and any("depth is unresolved" in warning for warning in solution.warnings)
+    assert solution.choices[-1].startswith("The grade is D because of the number of stations")
+
+
+def test_a_station_may_have_a_model_of_its_own(corinth, solve, model_file, tmp_path):
+    slow = replace(CRUST, layers=tuple(layer._replace(vp=0.8 * layer.vp, vs=0.8 * layer.vs) for layer in CRUST.layers))
+    write_model(tmp_path / "slow.mod", slow)
+    rng = np.random.default_rng(1)
+    records = corinth + channels(EXAMPLE, [synthetic.site_at(EXAMPLE.origin, "OWN", 2.0, 80)], slow, rng, 0.01)
+    fits = []
+    for own in ((), (("SY.OWN", "slow.mod"),)):
+        solution = solve(records, EXAMPLE.origin, method="regional", model=model_file(CRUST), station_models=own)
+        fits.append(max(fit.variance_reduction for fit in solution.traces if fit.site.station == "SY.OWN"))
+    assert fits[0] < 0.6 < 0.95 < fits[1]

@@ -83,3 +83,13 @@ def test_a_late_centroid_does_not_reverse_the_mechanism(solve, published):
     assert tensor.kagan_deg(solution.best.mechanism, truth) < 25
     # Its size suggests 20 s. The rupture lasted about 100 s, and Global CMT's centroid is at 57 s.
     assert 50 < solution.centroid.delay_s < 100 and solution.quality > "A"
+
+
+def test_a_near_station_is_told_the_range_and_a_shift_is_shown_whole(solve, model_file):
+    quake, records = simulated("Karpathos")
+    near = synthetic.site_at(quake.origin, "NEAR", 12, 100)
+    records.append(replace(records[0], station="NEAR", latitude=near.latitude, longitude=near.longitude))
+    records = [replace(c, start_time=c.start_time + 5) if c.code == "MHT" else c for c in records]
+    solution = solve(records, quake.origin, method="teleseismic", source_model=model_file(CRUST))
+    assert solution.records_rejected["SY.NEAR..MHZ"] == "out of range: 12.0 degrees, where body waves need 30 to 90"
+    assert np.mean([fit.shift_s for fit in solution.traces if fit.phase == "SH"]) == pytest.approx(5, abs=1.5)
