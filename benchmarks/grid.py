@@ -29,8 +29,7 @@ def half_grid(step_deg: float) -> GridSettings:
 def in_numpy(data: SpectralData, nodes: GridSettings) -> None:
     mechanisms = tensor.from_plane(*grid.grid_angles(nodes, np.arange(nodes.mechanism_count)))
     for depth in range(len(data.depths_km)):
-        for block in np.array_split(mechanisms, len(mechanisms) // 500):
-            grid.reference_residuals(data, block, depth)
+        grid.reference_residuals(data, mechanisms, depth)
 
 
 def measure() -> Iterator[Figure]:

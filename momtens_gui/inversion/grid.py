@@ -21,8 +21,8 @@ from momtens_gui.inversion.spectral import SpectralData
 # The residual of further data that do not depend on the depth, for a stack of mechanisms (k, 6).
 Penalty = Callable[[Array], Array]
 
-_BLOCK = 512
-_CHUNK = 16 * _BLOCK
+_BLOCK = 1024
+_CHUNK = 8 * _BLOCK
 _INDEPENDENT = [0, 1, 3, 4, 5]
 
 
@@ -63,25 +63,16 @@ class _Packed:
         rows = np.pad(kernels * (observed / np.linalg.norm(observed))[:, None], ((0, 0), (0, len(roots) % 2), (0, 0)))
         phased, weights = data.phased, data.phase_weights[data.phased]
         arrays = rows, gram, kernels[:, phased], np.angle(data.aligned[phased]) / np.pi, weights / (weights.sum() or 1)
-        self._arrays = [np.ascontiguousarray(array, dtype=np.float32) for array in arrays]
+        self._arrays = tuple(np.ascontiguousarray(array, dtype=np.float32) for array in arrays)
         self.phased = len(phased) > 0
 
-    def evaluate(self, mechanisms: Array) -> tuple[Array, Array]:
-        """1 - residual (depth, 4 or 1, k) of the four equivalents, and the moment over `moment_scale` (depth, k)."""
-        shape = len(self.moment_scale), len(mechanisms)
-        cross, power = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
-        phases = np.zeros((shape[0], 4, shape[1] * self.phased), np.float32)
+    def evaluate(self, mechanisms: Array, factors: Array) -> tuple[Array, Array]:
+        """The best for each node and for each depth, as `search_block` gives them."""
+        nodes = np.full((len(factors), 3, len(mechanisms)), -1, np.float32)
+        depths = np.full((len(self.moment_scale), 4), -1.0)
         columns = np.ascontiguousarray(mechanisms[:, _INDEPENDENT].T, dtype=np.float32)
-        rows, gram, phase_rows, observed_phases, phase_weights = self._arrays
-        search_block(rows, gram, phase_rows, observed_phases, phase_weights, columns, cross, power, phases)
-        moments = cross / np.maximum(power, np.float32(1e-12))
-        fit = 1 - np.sqrt(np.maximum(1 - cross * moments, np.float32(0)))[:, None]
-        if self.phased:
-            linear, square = phases[:, 0::2], phases[:, 1::2]
-            # Reversing the slip turns a phase difference |d| into 1 - |d|.
-            squares = np.concatenate([square, 1 - 2 * linear + square], axis=1)
-            fit = fit * (1 - np.sqrt(np.maximum(squares, np.float32(0))))
-        return fit, moments
+        search_block(self._arrays, columns, np.ascontiguousarray(factors, dtype=np.float32), nodes, depths)
+        return nodes, depths
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,28 +170,30 @@ def search(
         np.empty(shape, np.int16),
     )
 
-    def run(nodes: Array) -> Array:
-        """Fill in these nodes, and give each depth's best as rows of fit, moment and mechanism."""
-        mechanisms = tensor.from_plane(*grid_angles(grid, nodes))
-        blocks = [packed.evaluate(mechanisms[i : i + _BLOCK]) for i in range(0, len(nodes), _BLOCK)]
-        fit, moment = (np.concatenate(each, axis=-1) for each in zip(*blocks, strict=True))
+    def run(start: int) -> Array:
+        """Fill in some nodes, and give each depth's best as rows of fit, twin, node and moment."""
+        nodes = slice(start, min(start + size, count))
+        mechanisms = tensor.from_plane(*grid_angles(grid, np.arange(nodes.start, nodes.stop)))
+        factors = np.ones((shape[0], len(mechanisms)))
         if penalty:
-            fit = fit * (1 - penalty(tensor.equivalents(mechanisms).reshape(-1, 6)).reshape(4, -1)).astype(np.float32)
-        best = fit.max(axis=0)
-        depth = (fit == best).argmax(axis=0)
-        residuals[:, nodes], depth_indices[:, nodes] = np.maximum(1 - best, 0), depth
-        moments[:, nodes] = moment[depth, np.arange(len(nodes))] * packed.moment_scale[depth]
-        twin, node = np.divmod(fit.reshape(len(depths), -1).argmax(axis=1), len(nodes))
-        winners = tensor.equivalents(mechanisms[node])[twin, depths]
-        return np.column_stack([fit[depths, twin, node], moment[depths, node] * packed.moment_scale, winners])
+            factors -= penalty(tensor.equivalents(mechanisms).reshape(-1, 6)).reshape(4, -1)
+        firsts = np.arange(0, len(mechanisms), _BLOCK)
+        blocks = [packed.evaluate(mechanisms[i : i + _BLOCK], factors[:, i : i + _BLOCK]) for i in firsts]
+        fit, depth, moment = np.concatenate([by_node for by_node, _ in blocks], axis=-1).swapaxes(0, 1)
+        residuals[:, nodes], depth_indices[:, nodes] = np.maximum(1 - fit, 0), depth
+        moments[:, nodes] = moment * packed.moment_scale[depth_indices[:, nodes]]
+        by_depth = np.array([each for _, each in blocks])
+        by_depth[:, :, 2] += start + firsts[:, None]
+        return _best_rows(by_depth)
 
     size = int(np.clip(count // (2 * thread_count() * _BLOCK), 1, _CHUNK // _BLOCK)) * _BLOCK
-    starts = range(0, count, size)
-    found = np.array(
-        parallel_map(
-            lambda start: run(np.arange(start, min(start + size, count))), starts, progress, "Searching the grid"
-        )
-    )
-    rows = found[found[:, :, 0].argmax(axis=0), depths]
-    curve = CandidateTable(rows[:, 2:], rows[:, 1], data.depths_km, 1 - rows[:, 0])
+    found = parallel_map(run, range(0, count, size), progress, "Searching the grid")
+    fit, twin, node, moment = _best_rows(np.array(found)).T
+    winners = tensor.equivalents(tensor.from_plane(*grid_angles(grid, node.astype(int))))[twin.astype(int), depths]
+    curve = CandidateTable(winners, moment * packed.moment_scale, data.depths_km, 1 - fit)
     return GridResult(grid, data.depths_km, residuals, depth_indices, moments, curve)
+
+
+def _best_rows(tables: Array) -> Array:
+    """Of some tables (n, depth, 4), the row with the best fit for each depth."""
+    return tables[tables[:, :, 0].argmax(axis=0), np.arange(tables.shape[1])]

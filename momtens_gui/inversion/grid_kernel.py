@@ -49,25 +49,54 @@ def _add_phases(rows: Array, observed: Array, weights: Array, m: Array, sums: Ar
 
 
 @kernel
-def search_block(
-    rows: Array,
-    gram: Array,
-    phase_rows: Array,
-    observed_phases: Array,
-    phase_weights: Array,
-    m: Array,
-    cross: Array,
-    power: Array,
-    phases: Array,
-) -> None:
-    """Fill the sums `cross` and `power` (depth, n) and `phases` (depth, 4, n), which come as zeros, for m (5, n)."""
+def _add_powers(gram: Array, m: Array, power: Array) -> None:
+    for a in range(5):
+        for b in range(a + 1):
+            factor, first, second = gram[a, b] * _F(1 + (a != b)), m[a], m[b]
+            for j in range(len(power) if factor else 0):
+                power[j] += factor * first[j] * second[j]
+
+
+@kernel
+def search_block(packed: tuple[Array, ...], m: Array, factors: Array, nodes: Array, depths: Array) -> None:
+    """Try the mechanisms m (5, n) at every depth. A fit is 1 - residual, times `factors` (twin, n).
+
+    `nodes` (twin, 3, n) get the best fit, its depth's index and its moment. `depths` (depth, 4) get the best fit, its
+    twin, its node and its moment. Both come with fits of -1.
+    """
+    rows, gram, phase_rows, observed_phases, phase_weights = packed
+    count, zero, one = m.shape[1], _F(0), _F(1)
+    sums, work = np.empty((6, count), np.float32), np.empty((3, count), np.float32)
+    cross, power, moment, amplitude_fit, fit = sums[4], sums[5], work[0], work[1], work[2]
     for depth in range(len(rows)):
-        _add_amplitudes(rows[depth], m, cross[depth])
-        out = power[depth]
-        for a in range(5):
-            for b in range(5):
-                factor, first, second = gram[depth, a, b], m[a], m[b]
-                for j in range(len(out)):
-                    out[j] += factor * first[j] * second[j]
-        if len(phase_weights):
-            _add_phases(phase_rows[depth], observed_phases, phase_weights, m, phases[depth])
+        sums.fill(0)
+        _add_amplitudes(rows[depth], m, cross)
+        _add_powers(gram[depth], m, power)
+        _add_phases(phase_rows[depth], observed_phases, phase_weights, m, sums)
+        for j in range(count):
+            moment[j] = cross[j] / max(power[j], _F(1e-12))
+            amplitude_fit[j] = one - np.sqrt(max(one - cross[j] * moment[j], zero))
+        for twin in range(len(factors)):
+            linear, square, factor = sums[2 * (twin % 2)], sums[2 * (twin % 2) + 1], factors[twin]
+            best, best_depth, best_moment = nodes[twin, 0], nodes[twin, 1], nodes[twin, 2]
+            # Reversing the slip turns a phase difference |d| into 1 - |d|.
+            reversal = _F(twin >= 2 and len(phase_weights) > 0)
+            for j in range(count):
+                phase_fit = one - np.sqrt(max(square[j] + reversal * (one - _F(2) * linear[j]), zero))
+                fit[j] = amplitude_fit[j] * phase_fit * factor[j]
+            for j in range(count):
+                better = fit[j] > best[j]
+                best_depth[j] = _F(depth) if better else best_depth[j]
+                best_moment[j] = moment[j] if better else best_moment[j]
+                best[j] = fit[j] if better else best[j]
+            winner, top = -1, _F(depths[depth, 0])
+            for j in range(count):
+                if fit[j] > top:
+                    winner, top = j, fit[j]
+            if winner >= 0:
+                depths[depth, 0], depths[depth, 1], depths[depth, 2], depths[depth, 3] = (
+                    top,
+                    twin,
+                    winner,
+                    moment[winner],
+                )
