@@ -50,7 +50,8 @@ def graded(solution: Solution, parts: Sequence[Solution] = ()) -> Solution:
     ]
     findings.sort(key=lambda finding: finding.letter, reverse=True)
     letter = findings[0].letter
-    measures = " and ".join(dict.fromkeys(finding.measure for finding in findings if finding.letter == letter))
+    *others, last = dict.fromkeys(finding.measure for finding in findings if finding.letter == letter)
+    measures = f"{', '.join(others)} and {last}" if others else last
     return replace(
         solution,
         quality=letter,
@@ -131,7 +132,7 @@ def _depth(solution: Solution) -> Iterator[Finding]:
     if not curve.depths_km.min() < depth_km < curve.depths_km.max():
         edge = f"The best depth, {depth_km:g} km, is at the edge of the range."
         if solution.settings.grid.depth_km is None and depth_km == curve.depths_km.min():
-            yield Finding("B", "the depth", f"{edge} No source of this size lies much higher.")
+            yield Finding("B", "the depth", f"{edge} It is the shallowest that is tried for this size.")
         else:
             yield Finding("C", "the depth", f"{edge} Extend it in Project > Parameter Space.")
 

@@ -154,7 +154,10 @@ def solution(
         records=selection.statuses,
         bands_s=((data.kind, *periods_s),),
         residuals=((data.kind, best.residual),),
-        warnings=(*_tensor_warnings(details), *_fit_warnings(best, [fit for fit in traces if fit.used])),
+        warnings=(
+            *_tensor_warnings(details, settings.source == "full"),
+            *_fit_warnings(best, [fit for fit in traces if fit.used]),
+        ),
     )
 
 
@@ -176,7 +179,7 @@ def _with_row(table: CandidateTable, index: int, source: Candidate) -> Candidate
     return CandidateTable.of([source if row == index else table[row] for row in range(len(table))])
 
 
-def _tensor_warnings(details: LinearDetails) -> list[str]:
+def _tensor_warnings(details: LinearDetails, full: bool) -> list[str]:
     free, pure = details.unconstrained, details.double_couple
     angle_deg, parts = float(tensor.kagan_deg(free.mechanism, pure.mechanism)), tensor.parts(free.mechanism)
     warnings = []
@@ -185,7 +188,7 @@ def _tensor_warnings(details: LinearDetails) -> list[str]:
             f"The waveforms do not resolve {', '.join(details.unresolved)} (smallest singular value "
             f"{details.singular_values[-1]:.2g} of the largest). Do not interpret what depends on them."
         )
-    if angle_deg > _DISAGREEMENT_DEG or parts.dc < _LOW_DOUBLE_COUPLE_PERCENT:
+    if not full and (angle_deg > _DISAGREEMENT_DEG or parts.dc < _LOW_DOUBLE_COUPLE_PERCENT):
         plane = "/".join(f"{angle:.0f}" for angle in free.planes[0])
         warnings.append(
             f"The unconstrained tensor ({plane}, {parts.dc:.0f} % double couple) and the pure double couple disagree: "
