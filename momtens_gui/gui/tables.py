@@ -120,6 +120,7 @@ class Table(QTableView):
         self.selectionModel().select(selection, flags.ClearAndSelect | flags.Rows)
         if len(cells) == 1:
             self.selectionModel().setCurrentIndex(cells[0], flags.NoUpdate)
+            self.scrollTo(cells[0])
 
     def fill(self, rows: Mapping[str, Sequence[Cell]], dimmed: Collection[str] = ()) -> None:
         """Show these rows, by key, keeping the order, the selection and the scroll position."""

@@ -31,6 +31,8 @@ _LEAST_DURATION_FACTOR = 0.1
 _AMPLITUDE_ERROR = 0.15
 _PHASE_ERROR = 0.3
 _VELOCITY_ERROR = {"Z": 0.005, "T": 0.01}
+# A source this many radians of the wave deep hardly excites it, and overtones fill its window.
+_OVERTONE_RADIANS = 6.0
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,8 @@ class Spectra:
     @cached_property
     def _path_errors(self) -> Array:
         relative = np.where(self.components == "T", _VELOCITY_ERROR["T"], _VELOCITY_ERROR["Z"])
-        return relative * self._wavenumbers_per_km * self._distances_km
+        overtones = (self._wavenumbers_per_km * max(self.context.origin.depth_km, 0) / _OVERTONE_RADIANS) ** 4
+        return np.hypot(relative * self._wavenumbers_per_km * self._distances_km, overtones)
 
     @cached_property
     def phase_errors(self) -> Array:

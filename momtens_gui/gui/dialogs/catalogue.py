@@ -123,7 +123,6 @@ class CatalogueDialog(Dialog):
 
     def _follow_map(self, row: int | None) -> None:
         self.table.select([] if row is None else [str(row)])
-        self.table.scrollTo(self.table.currentIndex())
 
     def _open_ball(self, row: int | None) -> None:
         self._follow_map(row)
