@@ -1,11 +1,13 @@
 """Distances and azimuths on a sphere. Latitudes come in and go out geographic, and are geocentric inside."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from momtens_gui.core.arrays import Array
+
+Angle = TypeVar("Angle", float, Array)
 
 EARTH_RADIUS_M = 6_371_000.0
 KM_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180_000
@@ -60,6 +62,11 @@ def destination(
     local = np.stack([np.sin(arc) * np.cos(azimuth), np.sin(arc) * np.sin(azimuth), np.cos(arc)], axis=-1)
     x, y, z = np.moveaxis(local @ _north_east_up(latitude, longitude), -1, 0)
     return np.degrees(np.arctan2(z, _AXIS_RATIO_SQUARED * np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def wrapped_deg(angle_deg: Angle) -> Angle:
+    """A longitude, or a difference of angles, from -180 up to 180."""
+    return (angle_deg + 180) % 360 - 180
 
 
 def azimuthal_gap_deg(azimuths_deg: ArrayLike) -> float:

@@ -106,6 +106,12 @@ def station_of(record_id: str) -> str:
     return ".".join(record_id.split(".")[:2])
 
 
+def sensor_of(record_id: str) -> tuple[str, str]:
+    """What the components of one instrument share: their id less its last letter, and the number of a double."""
+    name, _, copy = record_id.partition("#")
+    return name[:-1], copy
+
+
 @dataclass(frozen=True)
 class Polarity:
     """A P first motion: +1 is compression. Without a take-off angle, it follows from the distance."""

@@ -6,7 +6,7 @@ Tensors are north-east-down (see core.tensor).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,11 @@ class Candidate:
     @property
     def planes(self) -> tuple[tensor.Plane, tensor.Plane]:
         return tensor.planes(self.mechanism)
+
+    @property
+    def equivalents(self) -> tuple[Candidate, ...]:
+        """The four sources that surface-wave amplitudes cannot tell apart."""
+        return tuple(replace(self, mechanism=six(each)) for each in tensor.equivalents(self.mechanism))
 
     @property
     def mw(self) -> float | None:

@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+from momtens_gui.core import geodesy
 from momtens_gui.core.records import Origin
 
 METHODS = {
@@ -36,5 +37,5 @@ def model_name(choice: str) -> str:
 
 def place(origin: Origin) -> str:
     """The epicentre, as in 21.50° S, 168.60° E."""
-    longitude = (origin.longitude + 180) % 360 - 180
+    longitude = geodesy.wrapped_deg(origin.longitude)
     return f"{abs(origin.latitude):.2f}° {'NS'[origin.latitude < 0]}, {abs(longitude):.2f}° {'EW'[longitude < 0]}"

@@ -11,7 +11,7 @@ from momtens_gui.core.jit import kernel
 from momtens_gui.core.progress import SILENT, Progress, parallel_map
 from momtens_gui.core.solution import Candidate
 from momtens_gui.inversion import double_couple, linear
-from momtens_gui.inversion.traces import PAIRS
+from momtens_gui.inversion.traces import square
 from momtens_gui.inversion.waveforms import WaveformData
 
 _GRID_STEP_DEG = 10.0
@@ -50,13 +50,6 @@ def timing_residuals(data: WaveformData, source: str, delays_s: Array, slownesse
     matrices += 1e-6 * np.trace(matrices, axis1=-2, axis2=-1)[..., None, None] * np.eye(len(basis))
     explained = np.sum(sides * np.linalg.solve(matrices, sides[..., None])[..., 0], axis=-1)
     return 1 - explained.max(axis=0) / data.total.sum()
-
-
-def square(pairs: Array) -> Array:
-    """The symmetric matrices (..., 6, 6) of the kernels' products (..., 21)."""
-    index = np.zeros((6, 6), dtype=int)
-    index[PAIRS] = index.T[PAIRS] = np.arange(21)
-    return pairs[..., index]
 
 
 @cache

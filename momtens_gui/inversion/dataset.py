@@ -53,6 +53,11 @@ class DataSet(Protocol):
         """The fields of a Solution that show how this source fits, such as {"traces": (...)}."""
 
 
+def nearest_index(depths_km: Array, depth_km: float) -> int:
+    """Which of some trial depths is nearest to a depth."""
+    return int(np.argmin(np.abs(depths_km - depth_km)))
+
+
 def combine(terms: Sequence[Term], exponents: Sequence[float], counts: Sequence[Array]) -> tuple[Array, Array, Array]:
     """The joint residual (b, k), the best common moment (b, k), and each term's residual (term, b, k).
 
@@ -116,7 +121,7 @@ class Objective:
 
     def depth_index(self, depth_km: float | None) -> int:
         """The nearest trial depth."""
-        return 0 if depth_km is None else int(np.argmin(np.abs(self.depths_km - depth_km)))
+        return 0 if depth_km is None else nearest_index(self.depths_km, depth_km)
 
     def resampled(self, mechanisms: Array, depth_index: int, counts: Array) -> tuple[Array, Array]:
         """Residuals and moments (b, k) for b sets of weights (b, station), in the order of `stations`."""

@@ -7,8 +7,7 @@ import numpy as np
 
 from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
-from momtens_gui.inversion.alignment import square
-from momtens_gui.inversion.traces import PAIRS
+from momtens_gui.inversion.traces import PAIRS, square
 from momtens_gui.inversion.waveforms import WaveformData
 
 # The usual scatter of travel times about a good model: a part for the site, and a part that grows along the path.

@@ -109,6 +109,13 @@ class TimedTrace:
         return np.ascontiguousarray(fft.irfft(spectra, length)[..., :count])
 
 
+def square(pairs: Array) -> Array:
+    """The symmetric matrices (..., 6, 6) of the kernels' products (..., 21)."""
+    index = np.zeros((6, 6), dtype=int)
+    index[PAIRS] = index.T[PAIRS] = np.arange(21)
+    return pairs[..., index]
+
+
 def spectrum_of(source_function: SourceFunction, frequencies_hz: Array) -> Array:
     """The exact spectrum of a moment rate that is linear between its points and zero at both ends."""
     times_s, rate = source_function.times_s, source_function.rate

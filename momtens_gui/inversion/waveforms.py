@@ -12,8 +12,8 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.core.jit import kernel
 from momtens_gui.core.progress import parallel_map
 from momtens_gui.core.solution import Candidate, SourceFunction, TraceFit
-from momtens_gui.inversion.dataset import Term
-from momtens_gui.inversion.traces import PAIRS, SUMS, TimedTrace
+from momtens_gui.inversion.dataset import Term, nearest_index
+from momtens_gui.inversion.traces import PAIRS, SUMS, TimedTrace, square
 
 _PAIR_FACTORS = np.where(PAIRS[0] == PAIRS[1], 1.0, 2.0)
 _MOST_UNEXPLAINED = 0.6
@@ -101,7 +101,7 @@ class WaveformData:
 
     def depth_index(self, source: Candidate) -> int:
         """The trial depth nearest to a source."""
-        return int(np.argmin(np.abs(self.depths_km - (source.depth_km or 0.0))))
+        return nearest_index(self.depths_km, source.depth_km or 0.0)
 
     def shifts_for(self, source: Candidate) -> Array:
         """The index of each used trace's best shift."""
@@ -111,9 +111,7 @@ class WaveformData:
         """The matrices (depth, 6, 6) and right sides (depth, 6) at fixed shift indices (depth, trace)."""
         depths, traces = np.arange(len(shifts))[:, None], np.arange(shifts.shape[1])
         sums = self.sums[depths, traces, shifts].sum(axis=1)
-        matrices = np.empty((len(sums), 6, 6))
-        matrices[:, PAIRS[0], PAIRS[1]] = matrices[:, PAIRS[1], PAIRS[0]] = sums[:, 6:]
-        return matrices, sums[:, :6]
+        return np.ascontiguousarray(square(sums[:, 6:])), sums[:, :6]
 
     def linear_system(self, depth_index: int, shifts: Array) -> tuple[Array, Array]:
         """The weighted kernels (sample, 6) and samples of all used traces, at fixed shift indices (trace,)."""

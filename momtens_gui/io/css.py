@@ -14,7 +14,7 @@ from momtens_gui.core.records import Channel, Origin, Quantity, Response
 from momtens_gui.io import css_responses, responses, sac
 from momtens_gui.io.css_samples import samples_of
 from momtens_gui.io.css_tables import Files, Root, Row, databases, read_rows
-from momtens_gui.io.metadata import Epoch, clean_code, position
+from momtens_gui.io.metadata import ROTATED_FROM, Epoch, clean_code, position
 from momtens_gui.io.origins import DEFAULT_DEPTH_KM
 from momtens_gui.io.responses import NoResponse, Stage
 from momtens_gui.io.sources import Source
@@ -22,7 +22,6 @@ from momtens_gui.io.text import decode
 
 _QUANTITIES: dict[str, Quantity] = {"D": "displacement", "V": "velocity", "A": "acceleration"}
 _NO_CALIBRATION = (None, 0.0, -99.999999, -999.0)
-_FALLBACK_LETTERS = {"R": "NE12", "T": "EN21"}
 
 
 class Reader:
@@ -154,7 +153,7 @@ class _Database:
     def current(self, table: str, station: str, chan: str, time: float) -> Row | None:
         """A channel's sensor or calibration row at a time. R and T fall back on a horizontal's."""
         code, mark, location = chan.partition("_")
-        for letter in code[-1:] + _FALLBACK_LETTERS.get(code[-1:], ""):
+        for letter in code[-1:] + ROTATED_FROM.get(code[-1:], ""):
             rows = self._by_channel.get((table, station, code[:-1] + letter + mark + location), [])
             if rows := [row for row in rows if row.span()[0] <= time <= row.span()[1]]:
                 return max(rows, key=Row.span)

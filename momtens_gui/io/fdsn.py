@@ -13,6 +13,7 @@ import obspy
 from obspy.clients.fdsn import Client, header
 
 from momtens_gui import __version__
+from momtens_gui.core import geodesy
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
 from momtens_gui.core.records import Origin, Span
@@ -92,7 +93,7 @@ class DataCentre:
         """The open channels that ran at the origin time within a range of distances. `codes` is like BH?,HH?."""
         near, far = distances_deg
         time = obspy.UTCDateTime(origin.time)
-        longitude = (origin.longitude + 180) % 360 - 180
+        longitude = geodesy.wrapped_deg(origin.longitude)
         query: dict[str, object] = {"latitude": origin.latitude, "longitude": longitude}
         query |= {"minradius": near, "maxradius": far}
         query |= {"starttime": time, "endtime": time + 1, "channel": codes, "includerestricted": False}

@@ -10,12 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from momtens_gui.core import geodesy
 from momtens_gui.core.records import Channel, Response
 from momtens_gui.io.values import date_text
 
 ANY = "*"
 _LEAST_MOTION_M = 1e-12
-_ROTATED_FROM = {"R": "NE12", "T": "EN21"}
+ROTATED_FROM = {"R": "NE12", "T": "EN21"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def position(latitude: float | None, longitude: float | None) -> tuple[float, fl
     """Coordinates if they are on the globe, with the longitude within 180 degrees of Greenwich."""
     if latitude is None or longitude is None or not (abs(latitude) <= 90 and -360 <= longitude <= 360):
         return None, None
-    return latitude, longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
+    return latitude, longitude if abs(longitude) <= 180 else geodesy.wrapped_deg(longitude)
 
 
 def attach(channels: Iterable[Channel], epochs: Iterable[Epoch]) -> tuple[list[Channel], list[str]]:
@@ -103,7 +104,7 @@ def _joined(channel: Channel, epochs: list[Epoch], notices: list[str]) -> Channe
 
 def _before_rotation(channel: Channel, sensor: list[Epoch]) -> list[Epoch]:
     """For R or T in counts: a horizontal's epochs, if both horizontals have much the same response."""
-    codes = [channel.code[:-1] + letter for letter in _ROTATED_FROM.get(channel.code[-1:], "")]
+    codes = [channel.code[:-1] + letter for letter in ROTATED_FROM.get(channel.code[-1:], "")]
     found = [e for code in codes for e in sensor if e.code == code and e.response]
     return [] if any(_differ(e, found[0], 0.1) for e in found) else found
 

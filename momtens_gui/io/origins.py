@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from momtens_gui.core import geodesy
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.records import Channel, Origin
 from momtens_gui.core.settings import check_origin
@@ -44,7 +45,7 @@ def is_plausible(origin: Origin) -> bool:
 
 def same_event(a: Origin, b: Origin) -> bool:
     """Whether two agencies, or two headers, could mean one earthquake."""
-    east = (a.longitude - b.longitude + 180) % 360 - 180
+    east = geodesy.wrapped_deg(a.longitude - b.longitude)
     apart_deg = np.hypot(a.latitude - b.latitude, east * np.cos(np.radians(a.latitude)))
     return bool(abs(a.time - b.time) < 30 and apart_deg < 2)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from momtens_gui.core import tensor
+from momtens_gui.core import geodesy, tensor
 from momtens_gui.core.records import Site, station_of
 from momtens_gui.core.solution import Candidate, Interval, Solution
 from momtens_gui.io.summary import is_located, plane_text
@@ -59,7 +59,7 @@ def place(site: Site, short: bool = False) -> str:
 
 
 def position(latitude: float, longitude: float) -> str:
-    east = (longitude + 180) % 360 - 180
+    east = geodesy.wrapped_deg(longitude)
     return f"{abs(latitude):.2f}°{'S' if latitude < 0 else 'N'}, {abs(east):.2f}°{'W' if east < 0 else 'E'}"
 
 

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from momtens_gui.core import geodesy
 from momtens_gui.core.arrays import Array
 from momtens_gui.plots import beachball, coastlines, layout
 from momtens_gui.plots.beachball import Projection
@@ -76,7 +77,7 @@ def catalogue_map(events: Events, page: Page, projection: Projection = "equal-ar
 
 def _together(longitudes: Array) -> Array:
     """Longitudes from -180 to 180, or from 0 to 360 if that keeps them much closer together."""
-    usual, pacific = (longitudes + 180) % 360 - 180, longitudes % 360
+    usual, pacific = geodesy.wrapped_deg(longitudes), longitudes % 360
     return pacific if np.ptp(pacific) < np.ptp(usual) - 30 else usual
 
 

@@ -53,7 +53,7 @@ def _about(latitude: float, longitude: float, fine: bool) -> _Rings:
     source = _geographic(fine)
     distances, azimuths = geodesy.distance_azimuth(latitude, longitude, source.points[:, 1], source.points[:, 0])
     # Near the antipode a short edge sweeps far round the rim, and must not cut across the map.
-    turns = np.nan_to_num((np.diff(azimuths) + 180) % 360 - 180)
+    turns = np.nan_to_num(geodesy.wrapped_deg(np.diff(azimuths)))
     pieces = np.append(np.where(distances[:-1] > 120, np.abs(turns) // _STEP_DEG + 1, 1), 1).astype(int)
     edge = np.repeat(np.arange(len(pieces)), pieces)
     along = (np.arange(len(edge)) - np.repeat(np.cumsum(pieces) - pieces, pieces)) / pieces[edge]

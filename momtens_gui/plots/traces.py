@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from momtens_gui.core import tensor
+from momtens_gui.core import geodesy, tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.solution import Solution, TraceFit
 from momtens_gui.plots import beachball, captions, coastlines, focal_sphere, layout, record_cells
@@ -207,7 +207,7 @@ def _add_ring(
 def _nearest_slots(azimuths_deg: Array, bearings_deg: Array) -> list[int]:
     """A slot for each azimuth, found by swapping pairs while that brings them nearer to their own directions."""
     costs = np.zeros((len(bearings_deg), len(bearings_deg)))
-    costs[: len(azimuths_deg)] = ((azimuths_deg[:, None] - bearings_deg + 180) % 360 - 180) ** 2
+    costs[: len(azimuths_deg)] = geodesy.wrapped_deg(azimuths_deg[:, None] - bearings_deg) ** 2
     slots = np.argsort(bearings_deg % 360)
     while True:
         taken = costs[:, slots]

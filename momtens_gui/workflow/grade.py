@@ -80,12 +80,17 @@ def duration_ratio(solution: Solution) -> float:
     return _duration_s(solution) / shortest_s
 
 
+def _station_azimuths_deg(solution: Solution) -> list[float]:
+    """One for each station in use."""
+    sites = {s.site.station: s.site for s in solution.records if s.site and s.reason is None}
+    return [site.route.azimuth_deg for site in sites.values()]
+
+
 def _coverage(solution: Solution) -> Iterator[Finding]:
     if solution.method == "polarity" and solution.polarities is not None:
         azimuths, limits, what = solution.polarities.azimuth_deg.tolist(), POLARITIES, "polarities"
     else:
-        sites = {s.site.station: s.site for s in solution.records if s.site and s.reason is None}
-        azimuths, limits, what = [site.route.azimuth_deg for site in sites.values()], STATIONS, "stations"
+        azimuths, limits, what = _station_azimuths_deg(solution), STATIONS, "stations"
     few = "Only one station was used." if len(azimuths) == 1 else f"Only {len(azimuths)} {what} were used."
     yield _at_most(-len(azimuths), [-limit for limit in limits], f"the number of {what}", few)
     gap_deg = geodesy.azimuthal_gap_deg(azimuths)
@@ -125,7 +130,7 @@ def _depth(solution: Solution) -> Iterator[Finding]:
         yield Finding("B", "the depth", text)
         return
     shallow, deep = solution.uncertainty.depth_km
-    alone = len({status.site.station for status in solution.records if status.site and status.reason is None}) == 1
+    alone = len(_station_azimuths_deg(solution)) == 1
     if alone or deep - shallow > 20 + 0.4 * depth_km or np.ptp(curve.residuals) < 0.01:
         text = f"The depth is unresolved: at least {shallow:.0f} to {deep:.0f} km fit about as well."
         yield Finding("B", "the depth", text)

@@ -12,7 +12,7 @@ from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError, Unsuited
 from momtens_gui.core.settings import Settings
-from momtens_gui.core.solution import CandidateTable, Solution, six
+from momtens_gui.core.solution import CandidateTable, Solution
 from momtens_gui.inversion import search
 from momtens_gui.inversion.dataset import DataSet, Objective
 from momtens_gui.inversion.polarity import PolarityData
@@ -122,9 +122,7 @@ def combined(context: Context, gathered: Gathered) -> Outcome:
         best=best,
         centroid=next((s.centroid for s in solutions if s.centroid.delay_s is not None), solutions[0].centroid),
         depth_curve=curve,
-        equivalent=tuple(replace(best, mechanism=six(m)) for m in tensor.equivalents(best.mechanism))
-        if ambiguous
-        else (),
+        equivalent=best.equivalents if ambiguous else (),
         records=tuple(status for each in solutions for status in each.records),
         bands_s=tuple(band for each in solutions for band in each.bands_s),
         residuals=residuals,

@@ -104,8 +104,7 @@ def depth_count(settings: Settings, origin: Origin | None) -> int:
     """How many depths the search begins with."""
     if settings.grid.depth_km is not None:
         return settings.grid.depth_km.count
-    centre_km = origin.depth_km if origin else 0.0
-    return len(depths.ladder(0.8 * centre_km - 30, 1.2 * centre_km + 30))
+    return len(depths.around(origin.depth_km if origin else 0.0))
 
 
 def solution_with(kind: Kind, project: Project | None, shown: Solution | None) -> Solution | None:

@@ -10,6 +10,7 @@ from momtens_gui.core.solution import Candidate
 from momtens_gui.inversion import alignment, linear
 from momtens_gui.inversion.alignment import Timing
 from momtens_gui.inversion.depth_scan import scan_depths
+from momtens_gui.inversion.traces import square
 from momtens_gui.inversion.waveforms import WaveformData
 from momtens_gui.processing.regional import observe
 from momtens_gui.workflow import regional_data, screening, waveforms
@@ -164,5 +165,5 @@ def _spread_deg(data: WaveformData, source: Candidate) -> float:
         return 30.0
     sums = data.sums[data.depth_index(source), np.arange(len(owners)), data.shifts_for(source)]
     others = (owners != np.arange(-1, len(names))[:, None]) @ sums
-    tensors = linear.solve_stack(alignment.square(others[:, 6:]), others[:, :6], linear.DEVIATORIC)
+    tensors = linear.solve_stack(square(others[:, 6:]), others[:, :6], linear.DEVIATORIC)
     return float(np.sqrt(np.sum(tensor.kagan_deg(tensors[0], tensors[1:]) ** 2)))

@@ -13,7 +13,7 @@ import numpy as np
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import Unsuited
 from momtens_gui.core.progress import parallel_map
-from momtens_gui.core.records import Record, RecordStatus, Site
+from momtens_gui.core.records import Record, RecordStatus, Site, sensor_of
 from momtens_gui.core.settings import Kind, RecordEdit
 from momtens_gui.workflow.context import Context
 
@@ -169,7 +169,7 @@ def swapped(
     sensors: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
     for index, record in enumerate(records):
         if record.if_swapped is not None:
-            sensors[_sensor(record.id)].append(index)
+            sensors[sensor_of(record.id)].append(index)
     usual = max(float(np.median(misfits)), 0.05)
     reasons: dict[str, str] = {}
     for own in sensors.values():
@@ -184,22 +184,17 @@ def swapped(
 
 
 def _exchanged(context: Context, record: Record) -> Record | None:
-    pair = [r for r in context.records.records if r.if_swapped and _sensor(r.id) == _sensor(record.id)]
+    pair = [r for r in context.records.records if r.if_swapped and sensor_of(r.id) == sensor_of(record.id)]
     if len(pair) != 2 or record.if_swapped is None:
         return None
     pair.sort(key=lambda each: each.site.component)
     return replace(record, samples=np.array(record.if_swapped) @ [each.samples for each in pair])
 
 
-def _sensor(record_id: str) -> tuple[str, str]:
-    name, _, copy = record_id.partition("#")
-    return name[:-1], copy
-
-
 def with_swapped(reasons: Mapping[str, str], found: Mapping[str, str]) -> dict[str, str]:
     """Both sets of reasons. A swap explains any other fault, unless the sensor's vertical has that fault too."""
-    whole = {_sensor(record) for record in reasons if record.partition("#")[0].endswith("Z")}
-    return {**reasons, **{r: why for r, why in found.items() if r not in reasons or _sensor(r) not in whole}}
+    whole = {sensor_of(record) for record in reasons if record.partition("#")[0].endswith("Z")}
+    return {**reasons, **{r: why for r, why in found.items() if r not in reasons or sensor_of(r) not in whole}}
 
 
 def relative_misfits(total: Array, cross: Array, power: Array, usual_power: float | Array) -> Array:

@@ -10,7 +10,7 @@ from momtens_gui.core import tensor
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.errors import InputError
 from momtens_gui.core.progress import SILENT, Progress
-from momtens_gui.core.records import Record, Span
+from momtens_gui.core.records import Record, Span, sensor_of
 from momtens_gui.core.settings import Settings
 from momtens_gui.inversion.single_station import Estimate, Ray
 from momtens_gui.io import summary
@@ -70,8 +70,7 @@ def sensors(session: Session, settings: Settings, progress: Progress = SILENT) -
     """The instruments that have all three components, nearest first."""
     groups: defaultdict[tuple[str, str], dict[str, Record]] = defaultdict(dict)
     for record in session.records(settings, progress).records:
-        name, _, copy = record.id.partition("#")
-        groups[name[:-1], copy][record.site.component] = record
+        groups[sensor_of(record.id)][record.site.component] = record
     whole = [Sensor(group["Z"], group["R"], group["T"]) for group in groups.values() if group.keys() >= set("ZRT")]
     return sorted(whole, key=lambda sensor: sensor.up.site.route.distance_deg)
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from momtens_gui.core import geodesy, tensor
+from momtens_gui.core import geodesy
 from momtens_gui.core.arrays import Array
 from momtens_gui.core.progress import thread_count
 from momtens_gui.core.records import Origin
 from momtens_gui.core.settings import Settings
-from momtens_gui.core.solution import Centroid, Solution, six
+from momtens_gui.core.solution import Centroid, Solution
 from momtens_gui.inversion import grid, search
 from momtens_gui.inversion.dataset import Objective
 from momtens_gui.workflow import polarity
@@ -95,9 +95,7 @@ def solve(context: Context) -> Outcome:
         best=best,
         centroid=_centroid(context.origin, timing, timed="phase" in dict(residuals)),
         depth_curve=curve,
-        equivalent=tuple(replace(best, mechanism=six(m)) for m in tensor.equivalents(best.mechanism))
-        if ambiguous
-        else (),
+        equivalent=best.equivalents if ambiguous else (),
         ranked=tuple(ranked[i] for i in range(len(ranked))),
         t_axis_map=t_axis_map,
         p_axis_map=None if ambiguous else p_axis_map,

@@ -11,7 +11,7 @@ from momtens_gui.core.arrays import Array
 from momtens_gui.core.settings import GridSettings, Steps
 from momtens_gui.core.solution import Candidate
 from momtens_gui.inversion import grid, search
-from momtens_gui.inversion.dataset import Objective
+from momtens_gui.inversion.dataset import Objective, nearest_index
 from momtens_gui.inversion.spectral import SpectralData
 from momtens_gui.workflow.context import Context
 from momtens_gui.workflow.depths import TrialDepths, buried, search_widening
@@ -79,7 +79,7 @@ def _first_delay(data: SpectralData, amplitudes: grid.GridResult, half_duration_
     delays_s, table = _delays_s(half_duration_s), amplitudes.ranked(12)
     fits = []
     for i in range(len(table)):
-        index = int(np.argmin(np.abs(data.depths_km - table.depths_km[i])))
+        index = nearest_index(data.depths_km, table.depths_km[i])
         phase = data.phase_residuals(tensor.equivalents(table.mechanisms[i]), index, delays_s)
         fits.append((1 - table.residuals[i]) * (1 - phase.min(axis=1)))
     return float(delays_s[np.argmax(np.max(fits, axis=0))])

@@ -22,6 +22,7 @@ from momtens_gui.core.solution import (
     six,
 )
 from momtens_gui.inversion import linear, refinement, source_time
+from momtens_gui.inversion.dataset import nearest_index
 from momtens_gui.inversion.depth_scan import scan_depths
 from momtens_gui.inversion.traces import TimedTrace, Trace
 from momtens_gui.inversion.waveforms import WaveformData
@@ -107,7 +108,7 @@ def misfitting(
 
 def with_fine_depths(depths_km: Array, best_km: float) -> Array:
     """The depths, and every kilometre between the two on either side of the best."""
-    index = int(np.argmin(np.abs(depths_km - best_km)))
+    index = nearest_index(depths_km, best_km)
     low, high = depths_km[max(index - 2, 0)], depths_km[min(index + 2, len(depths_km) - 1)]
     return np.union1d(depths_km, np.arange(np.ceil(low), high))
 
